@@ -1,0 +1,1 @@
+"""Small immutable value types that every layer shares."""

@@ -1,0 +1,62 @@
+"""The slice: all ages of one kind, area, sex and period. The unit of revision and of hashing."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from demodb.model.ages import Layout
+from demodb.model.periods import Period
+from demodb.model.terms import Kind, Qualifier, Sex
+
+
+class SliceKey(NamedTuple):
+    """What a slice is about, within its dataset."""
+
+    kind: Kind
+    area: str
+    sex: Sex
+    period: Period
+    qualifier: Qualifier = Qualifier.NONE
+
+    def __str__(self) -> str:
+        mark = f" ({self.qualifier})" if self.qualifier else ""
+        return f"{self.kind}{mark}, {self.area}, {self.sex}, {self.period}"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Slice:
+    """A slice with its values, one for each of ``layout.groups``."""
+
+    key: SliceKey
+    layout: Layout
+    values: NDArray[np.float64]
+
+    def packed(self) -> bytes:
+        # Adding zero turns -0.0 into 0.0, which is what a database hands back.
+        return (self.values + 0.0).astype("<f8").tobytes()
+
+    def digest(self) -> str:
+        """A hash of the key and the content, the same in every dataset and database."""
+        kind, area, sex, period, qualifier = self.key
+        head = f"{kind}\0{area}\0{sex}\0{period.start}\0{period.end}\0{qualifier}\0"
+        return hashlib.sha256((head + self.layout.text + "\0").encode() + self.packed()).hexdigest()
+
+
+@dataclass(slots=True, eq=False)
+class StoredSlice:
+    """A slice in the database. Planning sees all but its values, which are read for computing."""
+
+    id: int
+    key: SliceKey
+    layout: Layout
+    digest: str
+    packed: bytes | None = None
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        if self.packed is None:
+            raise LookupError(f"{self.key} was read without being among the task's inputs")
+        return np.frombuffer(self.packed, dtype="<f8")
