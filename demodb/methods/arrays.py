@@ -1,0 +1,38 @@
+"""The array type of the methods, and their refusal."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+__all__: list[str] = []
+
+Array = NDArray[np.float64]
+
+
+class MethodError(ValueError):
+    """The arguments admit no answer. The message says why."""
+
+
+def floats(values: ArrayLike) -> Array:
+    return np.asarray(values, dtype=np.float64)
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0.0) -> Array:
+    """A quotient, with `otherwise` where the denominator is zero."""
+    below = floats(denominator)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return floats(np.where(below != 0, floats(numerator) / below, otherwise))
+
+
+def sum_from(values: Array) -> Array:
+    """The sum over each age group and all older ones."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+
+
+def increasing_ages(ages: ArrayLike, count: int) -> Array:
+    """Ages as an array, refused unless there are `count` of them in rising order."""
+    checked = floats(ages)
+    if checked.shape != (count,) or count == 0:
+        raise MethodError(f"expected {count} ages to match the values, found {checked.size}")
+    if not (checked[0] >= 0 and np.all(np.diff(checked) > 0)):
+        raise MethodError("ages must start at zero or above, and rise")
+    return checked
