@@ -1,0 +1,1 @@
+"""The database: its tables, views and transactions. The only layer that holds SQL."""

@@ -1,0 +1,63 @@
+"""Where a database is: a SQLite file or a PostgreSQL URL. It never shows a password."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sqlalchemy import URL, make_url
+from sqlalchemy.exc import ArgumentError
+
+from demodb.errors import DemodbError
+
+DEFAULT_FILE = "demodb.sqlite"
+_URL_FORM = "A URL reads postgresql://USER:PASSWORD@HOST:PORT/NAME, with @ in a password as %40."
+
+
+@dataclass(frozen=True)
+class Location:
+    url: URL = field(repr=False)
+    shown: str
+
+    @classmethod
+    def parse(cls, target: str | os.PathLike[str] | None = None) -> "Location":
+        text = os.fspath(target or os.environ.get("DEMODB_URL") or DEFAULT_FILE)
+        if "://" not in text:
+            if re.search(r"password\s*=|^postgres\w*(\+\w+)?:", text, re.IGNORECASE):
+                raise DemodbError(f"The database's address is not a URL. {_URL_FORM}")
+            return cls._of_file(text)
+        try:
+            url = make_url(text)
+        except (ArgumentError, ValueError):
+            raise DemodbError(f"The database's URL cannot be read. {_URL_FORM}") from None
+        if url.get_backend_name() == "sqlite":
+            return cls._of_file(url.database or ":memory:")
+        if url.get_backend_name() not in ("postgresql", "postgres"):
+            raise DemodbError(f"demodb works with SQLite files and PostgreSQL. {_URL_FORM}")
+        if "@" in f"{url.host}{url.database}":
+            raise DemodbError(f"The database's URL cannot be read. {_URL_FORM}")
+        secrets = [key for key in url.query if "password" in key.lower()]
+        shown = url.difference_update_query(secrets).render_as_string(hide_password=True)
+        return cls(url.set(drivername="postgresql+psycopg"), shown)
+
+    @classmethod
+    def _of_file(cls, name: str) -> "Location":
+        if name == ":memory:":
+            raise DemodbError("A database must outlive one command: give a file, not :memory:.")
+        return cls(URL.create("sqlite", database=str(Path(name).expanduser().resolve())), name)
+
+    @property
+    def path(self) -> Path | None:
+        """The file, for SQLite."""
+        is_file = self.url.get_backend_name() == "sqlite"
+        return Path(self.url.database or "") if is_file else None
+
+    def scrub(self, message: str) -> str:
+        """A driver's message, without the password should it hold it."""
+        in_query = self.url.normalized_query.get("password", ())
+        for secret in filter(None, [self.url.password, *in_query]):
+            message = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", message)
+        return message
+
+    def __str__(self) -> str:
+        return self.shown

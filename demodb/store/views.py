@@ -1,0 +1,250 @@
+"""The public SQL views, derived from the tables. Migrations hold frozen copies of their SQL."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+from demodb.model.terms import MIGRATION_KINDS, RATE_KINDS, Kind, Qualifier
+from demodb.store.models.base import Base, ResultRows, result_tables
+
+GLOSSARY = {
+    "dataset": "The named source.",
+    "job": "The job that computes it.",
+    "variant": "The named set of the job's parameters.",
+    "area": "Code of the country or region; see areas.",
+    "sex": "female, male, unknown or total. For births it is the child's.",
+    "year": "The year of period_start or date.",
+    "date": "The day that the count refers to.",
+    "period_start": "First day of the period.",
+    "period_end": "The day after the period; equal to period_start for a figure at one date.",
+    "age_start": "First age of the group; NULL for age unknown. For births it is the mother's.",
+    "age_end": "The age at which the next group starts; NULL for an open group.",
+    "indicator": "The figure's name; see indicator_definitions.",
+    "load_id": "The load; see loads.",
+    "run_id": "The run; see runs.",
+    "result_id": "This version of the result; see results.",
+    "version": "1, 2, ... for each time that the result changed.",
+    "is_current": "Whether this is the version in force.",
+}
+"""Columns that mean the same in every view, unless their table says otherwise."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    expression: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    source: str
+    """The FROM clause."""
+    conditions: tuple[str, ...] = ()
+    order: tuple[str, ...] = ()
+    """Expressions that put its rows in reading order."""
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def sql(self) -> str:
+        columns = ",\n  ".join(f'{c.expression} AS "{c.name}"' for c in self.columns)
+        where = "\nWHERE " + " AND ".join(self.conditions) if self.conditions else ""
+        return f"SELECT\n  {columns}\nFROM {self.source}{where}"
+
+
+def columns_of(table: str, alias: str, names: str) -> tuple[Column, ...]:
+    """Columns of a table, listed with spaces; ``shown=stored`` renames one."""
+    columns = []
+    for entry in names.split():
+        name, _, stored = entry.partition("=")
+        column = Base.metadata.tables[table].c[stored or name]
+        columns.append(Column(name, f'{alias}."{column.name}"', column.doc or GLOSSARY[name]))
+    return tuple(columns)
+
+
+def _with_history(view: View, alias: str, *more: Column, current: str = "") -> Iterator[View]:
+    flag = Column("is_current", f"{alias}.is_current", GLOSSARY["is_current"])
+    conditions = (*view.conditions, flag.expression, *filter(None, [current]))
+    yield replace(view, conditions=conditions)
+    yield replace(
+        view,
+        name=f"{view.name}_history",
+        meaning=f"Every version of {view.name}.",
+        columns=(*view.columns, *more, flag),
+    )
+
+
+def _input_view(name: str, meaning: str, kinds: tuple[Kind, ...], *extra: Column) -> View:
+    when = "date=period_start" if name == "population" else "period_start period_end"
+    columns = (
+        *columns_of("_slice", "s", f"dataset area sex {when} year"),
+        *columns_of("_observation", "o", "age_start age_end value"),
+        *columns_of("_slice", "s", "load_id"),
+        *extra,
+    )
+    listed = ", ".join(f"'{kind}'" for kind in kinds)
+    published = "(SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL"
+    return View(
+        name,
+        meaning,
+        columns,
+        "_slice s JOIN _observation o ON o.slice_id = s.id",
+        (f"s.kind IN ({listed})", f"(s.result_id IS NULL OR {published})"),
+        ("s.dataset", "s.area", "s.period_start", "s.kind", "s.sex", "s.id", "o.position"),
+    )
+
+
+def _input_views() -> Iterator[View]:
+    cohort = columns_of("_observation", "o", "cohort")
+    flow = Column(
+        "flow",
+        f"CASE s.kind WHEN '{Kind.NET_MIGRATION}' THEN 'net' ELSE s.kind END",
+        "immigration, emigration or net.",
+    )
+    visitors = Column(
+        "visitors",
+        f"(s.qualifier = '{Qualifier.VISITORS}')",
+        "Whether the moves are of visitors, who are no migrants: do not add them to the others.",
+    )
+    old_borders = Column(
+        "old_borders",
+        f"(s.qualifier = '{Qualifier.OLD_BORDERS}')",
+        "Whether the count is within the borders that held until that day.",
+    )
+    yield from _with_history(
+        _input_view("population", "Persons at a date.", (Kind.POPULATION,)),
+        "s",
+        old_borders,
+        current=f"NOT {old_borders.expression}",
+    )
+    kind = columns_of("_slice", "s", "kind")
+    for view in (
+        _input_view("deaths", "Deaths in a period.", (Kind.DEATHS,), *cohort),
+        _input_view("births", "Births in a period.", (Kind.BIRTHS,), *cohort),
+        _input_view("exposures", "Person-years lived in a period.", (Kind.EXPOSURE,), *cohort),
+        _input_view("migration", "Moves in a period.", MIGRATION_KINDS, flow, visitors),
+        _input_view("loaded_rates", "Rates and ratios as loaded.", RATE_KINDS, *kind),
+    ):
+        yield from _with_history(view, "s")
+
+
+def _result_view(model: type[ResultRows]) -> View:
+    table = model.__table__
+    shared = ["dataset", "variant", "area", "sex", "year", *["job"] * model.shows_job]
+    if "date" not in table.c:
+        shared += ["period_start", "period_end"]
+    own = [c.name for c in table.c if c.name not in (*shared, "result_id", "position")]
+    columns = (
+        *(
+            columns_of(table.name, "x", name)[0]
+            if name in table.c
+            else columns_of("_result", "r", name)[0]
+            for name in shared + own
+        ),
+        Column("result_id", "r.id", GLOSSARY["result_id"]),
+        *columns_of("_result", "r", "version"),
+    )
+    return View(
+        model.view,
+        (model.__doc__ or "").strip().splitlines()[0],
+        columns,
+        f"_result r JOIN {table.name} x ON x.result_id = r.id",
+        ("r.version IS NOT NULL",),
+        (*_RESULT_ORDER, "x.position"),
+    )
+
+
+_RESULT_ORDER = ("r.dataset", "r.variant", "r.area", "r.period_start", "r.sex", "r.job", "r.id")
+
+
+def _table_view(name: str, meaning: str, table: str, columns: str, *conditions: str) -> View:
+    listed = columns_of(table, "t", columns)
+    order = tuple(column.expression for column in listed[:6])
+    return View(name, meaning, listed, f"{table} t", conditions, order)
+
+
+def _catalogue_views() -> Iterator[View]:
+    yield _table_view("countries", "Countries.", "_area", "code name", "t.parent IS NULL")
+    yield _table_view("areas", "Countries and regions.", "_area", "code name country parent")
+    yield _table_view(
+        "indicator_definitions",
+        "What each indicator means.",
+        "_indicator_definition",
+        "indicator job unit meaning",
+    )
+    yield _table_view(
+        "variants", "Named sets of parameters.", "_variant", "job variant parameters selection"
+    )
+    yield _table_view(
+        "loads",
+        "Files taken in.",
+        "_load",
+        "load_id=id dataset file_name sha256 format options notes loaded_at",
+    )
+    yield _table_view(
+        "runs",
+        "Runs that had work to do.",
+        "_run",
+        "run_id=id started_at finished_at computed withdrawn skipped failed software",
+    )
+    yield _table_view("releases", "Named states.", "_release", "name created_at run_id")
+
+
+def _provenance_views() -> Iterator[View]:
+    key = "dataset variant area sex year job period_start period_end"
+    detail = "parameters method_version fingerprint notes run_id retired_run_id is_current"
+    yield View(
+        "results",
+        "Every version of every result, with its parameters and assumptions.",
+        columns_of("_result", "r", f"{key} {detail} result_id=id version"),
+        "_result r",
+        ("r.version IS NOT NULL",),
+        _RESULT_ORDER,
+    )
+    same = " AND ".join(f"c.{n} = p.{n}" for n in ("job", "variant", "dataset", "area", "run_id"))
+    yield View(
+        "problems",
+        "Results that the last run of their variant and area skipped or failed.",
+        columns_of("_problem", "p", f"{key} state reason run_id"),
+        f"_problem p JOIN _checkpoint c ON {same}",
+        order=("p.dataset", "p.variant", "p.area", "p.job", "p.period_start", "p.sex"),
+    )
+    yield View(
+        "lineage",
+        "The slices that each version of a result was computed from.",
+        (
+            *columns_of("_lineage", "l", "result_id"),
+            *columns_of("_slice", "s", "slice_id=id dataset kind area sex year"),
+            *columns_of("_slice", "s", "period_start period_end load_id"),
+            Column("derived_by", "s.result_id", "The result that wrote a derived slice."),
+        ),
+        "_lineage l JOIN _slice s ON s.id = l.slice_id JOIN _result r ON r.id = l.result_id",
+        ("r.version IS NOT NULL",),
+        ("l.result_id", "s.id"),
+    )
+    yield View(
+        "upstream_results",
+        "The other results that each version of a result was computed from.",
+        (
+            *columns_of("_upstream", "u", "result_id"),
+            Column("upstream_id", "u.upstream_id", "The result that it used; see results."),
+        ),
+        "_upstream u JOIN _result r ON r.id = u.result_id",
+        ("r.version IS NOT NULL",),
+        ("u.result_id", "u.upstream_id"),
+    )
+
+
+@cache
+def views() -> dict[str, View]:
+    results = (
+        view for model in result_tables() for view in _with_history(_result_view(model), "r")
+    )
+    every = (*_catalogue_views(), *_input_views(), *results, *_provenance_views())
+    return {view.name: view for view in every}

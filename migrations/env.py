@@ -1,0 +1,52 @@
+"""Runs the migrations, on demodb's own connection or from the alembic command."""
+
+import sys
+from typing import Any
+
+from alembic import context
+from sqlalchemy import Connection
+
+from demodb.errors import DemodbError
+from demodb.store.areas import add_missing_countries
+from demodb.store.autogenerate import changed_views
+from demodb.store.location import Location
+from demodb.store.lock import DEFAULT_WAIT_SECONDS
+from demodb.store.models.base import Base
+from demodb.store.schema import migrating, stored_revision, writer
+
+
+def run(connection: Connection) -> None:
+    frozen_views: dict[str, str] = {}
+
+    def freeze_views(*_: Any) -> None:
+        frozen_views.update(changed_views(connection))
+
+    context.configure(
+        connection=connection,
+        target_metadata=Base.metadata,
+        transactional_ddl=True,
+        process_revision_directives=freeze_views,
+        template_args={"views": frozen_views},
+    )
+    with context.begin_transaction():
+        context.run_migrations()
+
+
+def run_from_command_line() -> None:
+    named = context.get_x_argument(as_dictionary=True).get("db")
+    location = Location.parse(named or context.config.get_main_option("sqlalchemy.url"))
+    with writer(location, "upgrade", DEFAULT_WAIT_SECONDS, print, create=True) as store:
+        stored_revision(store)
+        with migrating(store) as connection:
+            run(connection)
+            if context.get_context().get_current_revision():
+                add_missing_countries(connection)
+
+
+if "connection" in context.config.attributes:
+    run(context.config.attributes["connection"])
+else:
+    try:
+        run_from_command_line()
+    except DemodbError as error:
+        sys.exit(f"Error: {error}")

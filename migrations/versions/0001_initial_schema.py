@@ -1,0 +1,968 @@
+"""Initial schema"""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+VIEWS = {
+    "countries": """
+SELECT
+  t."code" AS "code",
+  t."name" AS "name"
+FROM _area t
+WHERE t.parent IS NULL
+""",
+    "areas": """
+SELECT
+  t."code" AS "code",
+  t."name" AS "name",
+  t."country" AS "country",
+  t."parent" AS "parent"
+FROM _area t
+""",
+    "indicator_definitions": """
+SELECT
+  t."indicator" AS "indicator",
+  t."job" AS "job",
+  t."unit" AS "unit",
+  t."meaning" AS "meaning"
+FROM _indicator_definition t
+""",
+    "variants": """
+SELECT
+  t."job" AS "job",
+  t."variant" AS "variant",
+  t."parameters" AS "parameters",
+  t."selection" AS "selection"
+FROM _variant t
+""",
+    "loads": """
+SELECT
+  t."id" AS "load_id",
+  t."dataset" AS "dataset",
+  t."file_name" AS "file_name",
+  t."sha256" AS "sha256",
+  t."format" AS "format",
+  t."options" AS "options",
+  t."notes" AS "notes",
+  t."loaded_at" AS "loaded_at"
+FROM _load t
+""",
+    "runs": """
+SELECT
+  t."id" AS "run_id",
+  t."started_at" AS "started_at",
+  t."finished_at" AS "finished_at",
+  t."computed" AS "computed",
+  t."withdrawn" AS "withdrawn",
+  t."skipped" AS "skipped",
+  t."failed" AS "failed",
+  t."software" AS "software"
+FROM _run t
+""",
+    "releases": """
+SELECT
+  t."name" AS "name",
+  t."created_at" AS "created_at",
+  t."run_id" AS "run_id"
+FROM _release t
+""",
+    "population": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "date",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('population') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current AND NOT (s.qualifier = 'old-borders')
+""",
+    "population_history": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "date",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  (s.qualifier = 'old-borders') AS "old_borders",
+  s.is_current AS "is_current"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('population') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
+""",
+    "deaths": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  o."cohort" AS "cohort"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('deaths') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
+""",
+    "deaths_history": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  o."cohort" AS "cohort",
+  s.is_current AS "is_current"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('deaths') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
+""",
+    "births": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  o."cohort" AS "cohort"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('births') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
+""",
+    "births_history": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  o."cohort" AS "cohort",
+  s.is_current AS "is_current"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('births') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
+""",
+    "exposures": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  o."cohort" AS "cohort"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('exposure') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
+""",
+    "exposures_history": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  o."cohort" AS "cohort",
+  s.is_current AS "is_current"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('exposure') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
+""",
+    "migration": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  CASE s.kind WHEN 'net-migration' THEN 'net' ELSE s.kind END AS "flow",
+  (s.qualifier = 'visitors') AS "visitors"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('immigration', 'emigration', 'net-migration') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
+""",
+    "migration_history": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  CASE s.kind WHEN 'net-migration' THEN 'net' ELSE s.kind END AS "flow",
+  (s.qualifier = 'visitors') AS "visitors",
+  s.is_current AS "is_current"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('immigration', 'emigration', 'net-migration') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
+""",
+    "loaded_rates": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  s."kind" AS "kind"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('mortality-rate', 'fertility-rate', 'sex-ratio-at-birth') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
+""",
+    "loaded_rates_history": """
+SELECT
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  s."load_id" AS "load_id",
+  s."kind" AS "kind",
+  s.is_current AS "is_current"
+FROM _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('mortality-rate', 'fertility-rate', 'sex-ratio-at-birth') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
+""",
+    "indicators": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _indicator x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "indicators_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _indicator x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "life_tables": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mx" AS "mx",
+  x."qx" AS "qx",
+  x."ax" AS "ax",
+  x."lx" AS "lx",
+  x."dx" AS "dx",
+  x."person_years" AS "person_years",
+  x."person_years_above" AS "person_years_above",
+  x."ex" AS "ex",
+  x."survival_ratio" AS "survival_ratio",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _life_table x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "life_tables_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mx" AS "mx",
+  x."qx" AS "qx",
+  x."ax" AS "ax",
+  x."lx" AS "lx",
+  x."dx" AS "dx",
+  x."person_years" AS "person_years",
+  x."person_years_above" AS "person_years_above",
+  x."ex" AS "ex",
+  x."survival_ratio" AS "survival_ratio",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _life_table x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "projection_components": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."population_start" AS "population_start",
+  x."births" AS "births",
+  x."deaths" AS "deaths",
+  x."net_migration" AS "net_migration",
+  x."population_end" AS "population_end",
+  x."migration_shortfall" AS "migration_shortfall",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _projection_component x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "projection_components_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."population_start" AS "population_start",
+  x."births" AS "births",
+  x."deaths" AS "deaths",
+  x."net_migration" AS "net_migration",
+  x."population_end" AS "population_end",
+  x."migration_shortfall" AS "migration_shortfall",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _projection_component x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "projection_indicators": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  r."job" AS "job",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _projection_indicator x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "projection_indicators_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  r."job" AS "job",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _projection_indicator x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "projections": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _projection x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "projections_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _projection x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "rates": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _rate x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "rates_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _rate x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "stable_populations": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population_share" AS "population_share",
+  x."death_share" AS "death_share",
+  x."survival" AS "survival",
+  x."person_years" AS "person_years",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _stable_population x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "stable_populations_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population_share" AS "population_share",
+  x."death_share" AS "death_share",
+  x."survival" AS "survival",
+  x."person_years" AS "person_years",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _stable_population x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "results": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  r."parameters" AS "parameters",
+  r."method_version" AS "method_version",
+  r."fingerprint" AS "fingerprint",
+  r."notes" AS "notes",
+  r."run_id" AS "run_id",
+  r."retired_run_id" AS "retired_run_id",
+  r."is_current" AS "is_current",
+  r."id" AS "result_id",
+  r."version" AS "version"
+FROM _result r
+WHERE r.version IS NOT NULL
+""",
+    "problems": """
+SELECT
+  p."dataset" AS "dataset",
+  p."variant" AS "variant",
+  p."area" AS "area",
+  p."sex" AS "sex",
+  p."year" AS "year",
+  p."job" AS "job",
+  p."period_start" AS "period_start",
+  p."period_end" AS "period_end",
+  p."state" AS "state",
+  p."reason" AS "reason",
+  p."run_id" AS "run_id"
+FROM _problem p JOIN _checkpoint c ON c.job = p.job AND c.variant = p.variant AND c.dataset = p.dataset AND c.area = p.area AND c.run_id = p.run_id
+""",
+    "lineage": """
+SELECT
+  l."result_id" AS "result_id",
+  s."id" AS "slice_id",
+  s."dataset" AS "dataset",
+  s."kind" AS "kind",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."year" AS "year",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."load_id" AS "load_id",
+  s.result_id AS "derived_by"
+FROM _lineage l JOIN _slice s ON s.id = l.slice_id JOIN _result r ON r.id = l.result_id
+WHERE r.version IS NOT NULL
+""",
+    "upstream_results": """
+SELECT
+  u."result_id" AS "result_id",
+  u.upstream_id AS "upstream_id"
+FROM _upstream u JOIN _result r ON r.id = u.result_id
+WHERE r.version IS NOT NULL
+""",
+}
+
+
+def upgrade() -> None:
+    op.create_table(
+        "_area",
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("country", sa.Text(), nullable=False),
+        sa.Column("parent", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["parent"], ["_area.code"], name=op.f("fk_area_parent")),
+        sa.PrimaryKeyConstraint("code", name=op.f("pk_area")),
+    )
+    op.create_table(
+        "_dataset",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("is_derived", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_dataset")),
+    )
+    op.create_table(
+        "_indicator",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("indicator", sa.Text(), nullable=False),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("lower", sa.Double(), nullable=True),
+        sa.Column("upper", sa.Double(), nullable=True),
+        sa.Column("level", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_indicator")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_indicator_definition",
+        sa.Column("indicator", sa.Text(), nullable=False),
+        sa.Column("job", sa.Text(), nullable=False),
+        sa.Column("unit", sa.Text(), nullable=False),
+        sa.Column("meaning", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("indicator", name=op.f("pk_indicator_definition")),
+    )
+    op.create_table(
+        "_layout",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("groups", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_layout")),
+    )
+    op.create_table(
+        "_life_table",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("mx", sa.Double(), nullable=False),
+        sa.Column("qx", sa.Double(), nullable=False),
+        sa.Column("ax", sa.Double(), nullable=False),
+        sa.Column("lx", sa.Double(), nullable=False),
+        sa.Column("dx", sa.Double(), nullable=False),
+        sa.Column("person_years", sa.Double(), nullable=False),
+        sa.Column("person_years_above", sa.Double(), nullable=False),
+        sa.Column("ex", sa.Double(), nullable=False),
+        sa.Column("survival_ratio", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_life_table")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_lineage",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("slice_id", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "slice_id", name=op.f("pk_lineage")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_observation",
+        sa.Column("slice_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=True),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("cohort", sa.Integer(), nullable=True),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("slice_id", "position", name=op.f("pk_observation")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_projection",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("population", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_projection")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_projection_component",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("population_start", sa.Double(), nullable=False),
+        sa.Column("births", sa.Double(), nullable=False),
+        sa.Column("deaths", sa.Double(), nullable=False),
+        sa.Column("net_migration", sa.Double(), nullable=False),
+        sa.Column("population_end", sa.Double(), nullable=False),
+        sa.Column("migration_shortfall", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_projection_component")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_projection_indicator",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("indicator", sa.Text(), nullable=False),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("lower", sa.Double(), nullable=True),
+        sa.Column("upper", sa.Double(), nullable=True),
+        sa.Column("level", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_projection_indicator")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_rate",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("measure", sa.Text(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("lower", sa.Double(), nullable=True),
+        sa.Column("upper", sa.Double(), nullable=True),
+        sa.Column("level", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_rate")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_run",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("software", sa.Text(), nullable=False),
+        sa.Column("computed", sa.Integer(), nullable=True),
+        sa.Column("withdrawn", sa.Integer(), nullable=True),
+        sa.Column("skipped", sa.Integer(), nullable=True),
+        sa.Column("failed", sa.Integer(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_run")),
+    )
+    op.create_table(
+        "_stable_population",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("population_share", sa.Double(), nullable=False),
+        sa.Column("death_share", sa.Double(), nullable=False),
+        sa.Column("survival", sa.Double(), nullable=False),
+        sa.Column("person_years", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_stable_population")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_upstream",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("upstream_id", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "upstream_id", name=op.f("pk_upstream")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_variant",
+        sa.Column("job", sa.Text(), nullable=False),
+        sa.Column("variant", sa.Text(), nullable=False),
+        sa.Column("parameters", sa.Text(), nullable=False),
+        sa.Column("selection", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("job", "variant", name=op.f("pk_variant")),
+    )
+    op.create_table(
+        "_checkpoint",
+        sa.Column("job", sa.Text(), nullable=False),
+        sa.Column("variant", sa.Text(), nullable=False),
+        sa.Column("dataset", sa.Text(), nullable=False),
+        sa.Column("area", sa.Text(), nullable=False),
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("up_to_date", sa.Integer(), nullable=False),
+        sa.Column("skipped", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["run_id"], ["_run.id"], name=op.f("fk_checkpoint_run_id")),
+        sa.PrimaryKeyConstraint("job", "variant", "dataset", "area", name=op.f("pk_checkpoint")),
+    )
+    op.create_table(
+        "_load",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("dataset", sa.Text(), nullable=False),
+        sa.Column("file_name", sa.Text(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("format", sa.Text(), nullable=False),
+        sa.Column("options", sa.Text(), nullable=False),
+        sa.Column("notes", sa.Text(), nullable=False),
+        sa.Column("loaded_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["dataset"], ["_dataset.name"], name=op.f("fk_load_dataset")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_load")),
+    )
+    op.create_table(
+        "_problem",
+        sa.Column("job", sa.Text(), nullable=False),
+        sa.Column("variant", sa.Text(), nullable=False),
+        sa.Column("dataset", sa.Text(), nullable=False),
+        sa.Column("area", sa.Text(), nullable=False),
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("slot", sa.Text(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("fingerprint", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["run_id"], ["_run.id"], name=op.f("fk_problem_run_id")),
+        sa.PrimaryKeyConstraint(
+            "job", "variant", "dataset", "area", "run_id", "slot", name=op.f("pk_problem")
+        ),
+    )
+    op.create_table(
+        "_release",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["run_id"], ["_run.id"], name=op.f("fk_release_run_id")),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_release")),
+    )
+    op.create_table(
+        "_result",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("job", sa.Text(), nullable=False),
+        sa.Column("variant", sa.Text(), nullable=False),
+        sa.Column("dataset", sa.Text(), nullable=False),
+        sa.Column("area", sa.Text(), nullable=False),
+        sa.Column("slot", sa.Text(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("version", sa.Integer(), nullable=True),
+        sa.Column("method_version", sa.Integer(), nullable=False),
+        sa.Column("parameters", sa.Text(), nullable=False),
+        sa.Column("fingerprint", sa.Text(), nullable=False),
+        sa.Column("checksum", sa.BigInteger(), nullable=False),
+        sa.Column("notes", sa.Text(), nullable=False),
+        sa.Column("run_id", sa.Integer(), nullable=True),
+        sa.Column("retired_run_id", sa.Integer(), nullable=True),
+        sa.Column("staged_run", sa.Integer(), nullable=False),
+        sa.Column("is_current", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["area"], ["_area.code"], name=op.f("fk_result_area")),
+        sa.ForeignKeyConstraint(
+            ["retired_run_id"], ["_run.id"], name=op.f("fk_result_retired_run_id")
+        ),
+        sa.ForeignKeyConstraint(["run_id"], ["_run.id"], name=op.f("fk_result_run_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_result")),
+        sa.UniqueConstraint(
+            "job", "variant", "dataset", "area", "slot", "version", name="uq_result_version"
+        ),
+    )
+    op.create_index(op.f("ix_result_area_year"), "_result", ["area", "year"], unique=False)
+    op.create_index(op.f("ix_result_staged_run"), "_result", ["staged_run"], unique=False)
+    op.create_index(
+        "uq_result_current",
+        "_result",
+        ["job", "variant", "dataset", "area", "slot"],
+        unique=True,
+        sqlite_where=sa.text("is_current = 1"),
+        postgresql_where=sa.text("is_current"),
+    )
+    op.create_table(
+        "_slice",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("dataset", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("area", sa.Text(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("qualifier", sa.Text(), nullable=False),
+        sa.Column("layout_id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("token", sa.BigInteger(), nullable=False),
+        sa.Column("load_id", sa.Integer(), nullable=True),
+        sa.Column("result_id", sa.Integer(), nullable=True),
+        sa.Column("is_current", sa.Boolean(), nullable=False),
+        sa.CheckConstraint(
+            "(load_id IS NULL) <> (result_id IS NULL)", name=op.f("ck_slice_origin")
+        ),
+        sa.CheckConstraint("period_start <= period_end", name=op.f("ck_slice_period")),
+        sa.ForeignKeyConstraint(["area"], ["_area.code"], name=op.f("fk_slice_area")),
+        sa.ForeignKeyConstraint(["dataset"], ["_dataset.name"], name=op.f("fk_slice_dataset")),
+        sa.ForeignKeyConstraint(["layout_id"], ["_layout.id"], name=op.f("fk_slice_layout_id")),
+        sa.ForeignKeyConstraint(["load_id"], ["_load.id"], name=op.f("fk_slice_load_id")),
+        sa.ForeignKeyConstraint(["result_id"], ["_result.id"], name=op.f("fk_slice_result_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_slice")),
+    )
+    op.create_index(op.f("ix_slice_area_year"), "_slice", ["area", "year"], unique=False)
+    op.create_index(
+        op.f("ix_slice_dataset_is_current_area_token"),
+        "_slice",
+        ["dataset", "is_current", "area", "token"],
+        unique=False,
+    )
+    op.create_index(op.f("ix_slice_result_id"), "_slice", ["result_id"], unique=False)
+    op.create_index(
+        "uq_slice_current",
+        "_slice",
+        ["dataset", "area", "kind", "sex", "period_start", "period_end", "qualifier"],
+        unique=True,
+        sqlite_where=sa.text("is_current = 1"),
+        postgresql_where=sa.text("is_current"),
+    )
+    op.create_table(
+        "_delivery",
+        sa.Column("load_id", sa.Integer(), nullable=False),
+        sa.Column("slice_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["load_id"], ["_load.id"], name=op.f("fk_delivery_load_id")),
+        sa.ForeignKeyConstraint(["slice_id"], ["_slice.id"], name=op.f("fk_delivery_slice_id")),
+        sa.PrimaryKeyConstraint("load_id", "slice_id", name=op.f("pk_delivery")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_packed_values",
+        sa.Column("slice_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("packed", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["slice_id"], ["_slice.id"], name=op.f("fk_packed_values_slice_id")
+        ),
+        sa.PrimaryKeyConstraint("slice_id", name=op.f("pk_packed_values")),
+    )
+    connection = op.get_bind()
+    for name, select in VIEWS.items():
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
+            connection.exec_driver_sql(f"CREATE VIEW {name} AS{select}")
+        else:
+            # Replacing keeps users' grants and their own views, but can only append columns.
+            connection.exec_driver_sql(f"CREATE OR REPLACE VIEW {name} AS{select}")
