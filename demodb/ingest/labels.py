@@ -1,0 +1,99 @@
+"""Reads the labels of the plain form: kinds, sexes, ages, dates and periods."""
+
+import re
+from datetime import date
+
+from demodb.errors import suggest
+from demodb.ingest.observations import LabelError
+from demodb.model.ages import ALL_AGES, OLDEST_AGE, UNKNOWN_AGE, AgeGroup
+from demodb.model.periods import Period
+from demodb.model.terms import Kind, Sex, fold
+
+FIRST_YEAR, LAST_YEAR = 1000, 3000
+
+
+def parse_kind(label: str) -> Kind:
+    name = re.sub(r"[ _]", "-", fold(label))
+    try:
+        return Kind(name)
+    except ValueError:
+        raise LabelError(f'"{label}" is not a kind of input. {suggest(name, Kind)}') from None
+
+
+def parse_sex(label: str) -> Sex:
+    try:
+        return Sex(fold(label))
+    except ValueError:
+        raise LabelError(f'cannot read "{label}" as a sex; write {", ".join(Sex)}.') from None
+
+
+def whole_number(label: str, what: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}([.,]0*)?", label):
+        raise LabelError(f'cannot read "{label}" as {what}.')
+    return int(re.split("[.,]", label)[0])
+
+
+def age_group(start: int, end: int | None) -> AgeGroup:
+    if end is not None and end <= start:
+        raise LabelError(f"an age group cannot run from {start} to {end}; its end is exclusive.")
+    if max(start, end or 0) > OLDEST_AGE:
+        raise LabelError(f"{max(start, end or 0)} is no age; leave an open group's end empty.")
+    return AgeGroup(start, end)
+
+
+def parse_age(label: str) -> AgeGroup:
+    """``7``, ``15-19``, ``85+``, ``<1``, ``total`` or ``unknown``."""
+    text = fold(label)
+    if text in ("total", "all", "all ages"):
+        return ALL_AGES
+    if text == "unknown":
+        return UNKNOWN_AGE
+    if found := re.fullmatch(r"([0-9]{1,3})(?:\.0)?(?: ?[-\u2013] ?([0-9]{1,3}))?", text):
+        first, last = int(found[1]), int(found[2] or found[1])
+        if first <= last:
+            return age_group(first, last + 1)
+    if found := re.fullmatch(r"([0-9]{1,3}) ?\+", text):
+        return age_group(int(found[1]), None)
+    if found := re.fullmatch(r"(?:<|under) ?([0-9]{1,3})", text):
+        return age_group(0, int(found[1]))
+    raise LabelError(f'cannot read "{label}" as an age group.')
+
+
+def parse_age_bounds(start: str, end: str) -> AgeGroup:
+    if not start and not end:
+        return UNKNOWN_AGE
+    what = "an age in whole years"
+    return age_group(whole_number(start, what), whole_number(end, what) if end else None)
+
+
+def parse_year(label: str) -> int:
+    year = whole_number(label, "a year")
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        raise LabelError(f'cannot read "{label}" as a year.')
+    return year
+
+
+def parse_date(label: str) -> date:
+    if found := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)(?:[ T]00:00(?::00(?:\.0+)?)?)?", label):
+        try:
+            return date(parse_year(found[1]), int(found[2]), int(found[3]))
+        except ValueError:
+            pass
+    raise LabelError(f'cannot read "{label}" as a date; write it as 2020-07-01.')
+
+
+def period_between(start: date, end: date) -> Period:
+    if end <= start:
+        raise LabelError(f"a period cannot run from {start} to {end}; its end is exclusive.")
+    return Period(start, end)
+
+
+def parse_period(label: str) -> Period:
+    """A year, the calendar years ``2016-2018``, or two dates as ``2020-07-01/2025-07-01``."""
+    if found := re.fullmatch(r"(\d{4})-(\d{4})", label):
+        return period_between(
+            date(parse_year(found[1]), 1, 1), date(parse_year(found[2]) + 1, 1, 1)
+        )
+    if label.count("/") == 1:
+        return period_between(*(parse_date(part) for part in label.split("/")))
+    return Period.of_years(parse_year(label))

@@ -1,0 +1,103 @@
+"""What a load changes: which slices are new, which they supersede, and which it must not."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from demodb.errors import DemodbError
+from demodb.ingest.readers import Reading
+from demodb.ingest.slicing import rounding_allowance
+from demodb.model.ages import Layout
+from demodb.model.slices import Slice, SliceKey, StoredSlice
+
+
+@dataclass
+class Changes:
+    """What one file does to a dataset."""
+
+    reading: Reading
+    written: list[Slice] = field(default_factory=list)
+    superseded: list[StoredSlice] = field(default_factory=list)
+    unchanged: list[StoredSlice] = field(default_factory=list)
+    passed_over: list[Slice] = field(default_factory=list)
+    """Slices that another file, or the database, has in more detail."""
+
+
+def is_narrower(new: Layout, old: Layout) -> bool:
+    """Whether `new` covers fewer ages than `old`, or is a bare total where that was by age."""
+    if new is old:
+        return False
+    if old.by_age and not new.by_age:
+        return True
+    if new.by_age and not old.by_age:
+        return False
+    return not old.ages_covered <= new.ages_covered and len(new.ages_covered) < len(
+        old.ages_covered
+    )
+
+
+def _is_coarser_copy(piece: Slice, other: Slice) -> bool:
+    """Whether it is the other's counts in wider groups, as the HMD's 5x1 files are of its 1x1."""
+    if not piece.key.kind.is_count or len(piece.values) >= len(other.values):
+        return False
+    gap = abs(piece.values.sum() - other.values.sum())
+    return bool(gap <= rounding_allowance(np.concatenate([piece.values, other.values])))
+
+
+def _choose(readings: Sequence[Reading], replace: bool) -> dict[SliceKey, tuple[int, Slice]]:
+    """For each key, the file that supplies it. Their order matters only with `replace`."""
+    chosen: dict[SliceKey, tuple[int, Slice]] = {}
+    for number, reading in enumerate(readings):
+        for piece in reading.slices:
+            first, earlier = chosen.setdefault(piece.key, (number, piece))
+            if earlier is piece or earlier.digest() == piece.digest():
+                continue
+            if is_narrower(piece.layout, earlier.layout) or _is_coarser_copy(piece, earlier):
+                continue
+            if not (
+                replace
+                or is_narrower(earlier.layout, piece.layout)
+                or _is_coarser_copy(earlier, piece)
+            ):
+                raise DemodbError(
+                    f"{readings[first].name} and {reading.name} give different numbers for "
+                    f"{piece.key}. Load them one after the other, or give --replace for the later "
+                    "file to prevail."
+                )
+            chosen[piece.key] = (number, piece)
+    return chosen
+
+
+def compare(
+    readings: Sequence[Reading],
+    stored: Mapping[SliceKey, StoredSlice],
+    *,
+    replace: bool,
+    keep_fuller: bool,
+) -> list[Changes]:
+    chosen = _choose(readings, replace)
+    changes = [Changes(reading) for reading in readings]
+    for change in changes:
+        for piece in change.reading.slices:
+            old, winner = stored.get(piece.key), chosen[piece.key][1]
+            if winner is not piece:
+                if winner.digest() != piece.digest():
+                    change.passed_over.append(piece)
+            elif old is None:
+                change.written.append(piece)
+            elif old.digest == piece.digest():
+                change.unchanged.append(old)
+            elif replace or not is_narrower(piece.layout, old.layout):
+                change.written.append(piece)
+                change.superseded.append(old)
+            elif keep_fuller:
+                change.passed_over.append(piece)
+            else:
+                raise DemodbError(
+                    f"{change.reading.name} would replace {piece.key}, which has "
+                    f"{old.layout.describe()}, with fewer ages: {piece.layout.describe()}. Give "
+                    "--keep-fuller to leave such slices as they are, --dataset to keep both, or "
+                    "--replace if that is meant."
+                )
+    return changes
