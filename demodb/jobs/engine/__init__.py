@@ -1,0 +1,1 @@
+"""What every job shares: planning, fingerprints, batches, versions and publication."""

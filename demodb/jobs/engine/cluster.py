@@ -1,0 +1,104 @@
+"""Computes batches on the workers of a Dask scheduler."""
+
+import pickle
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from demodb import __version__
+from demodb.errors import DemodbError
+from demodb.jobs.engine.batch import Output
+from demodb.jobs.engine.executors import BATCHES_PER_WORKER, Executor, Pending
+from demodb.jobs.engine.job import Task
+from demodb.jobs.engine.registry import all_jobs
+from demodb.jobs.engine.steps import Step
+
+CONNECT_SECONDS = 10
+WORKERLESS_SECONDS = 60
+_POLL_SECONDS = 1
+
+
+def _remote() -> Callable[..., Any]:
+    """The function that workers run. Being local it travels by value, so it works on any demodb."""
+
+    def compute_if_same(wanted: str, batch: bytes | None) -> Any:
+        try:
+            import demodb
+            from demodb.jobs.engine import cluster, executors
+        except ImportError:
+            return "no demodb"
+        if (found := f"{demodb.__version__} {cluster.method_versions()}") != wanted:
+            return f"demodb {demodb.__version__}" + " with other jobs" * (
+                found.split()[0] == wanted.split()[0]
+            )
+        return [] if batch is None else executors.compute_named(*pickle.loads(batch))
+
+    return compute_if_same
+
+
+def method_versions() -> str:
+    return ",".join(f"{name}={job.method_version}" for name, job in all_jobs().items())
+
+
+def _accepted(answer: str | list[Output], worker: str) -> list[Output]:
+    if isinstance(answer, str):
+        raise DemodbError(
+            f"{worker} has {answer}, and this is demodb {__version__}. Install the same version "
+            "on every worker. Nothing was published."
+        )
+    return answer
+
+
+class _Cluster(Executor):
+    def __init__(self, client: Any, address: str) -> None:
+        self.client, self.address = client, address
+        self.wanted = f"{__version__} {method_versions()}"
+        self._await_worker()
+        for worker, answer in client.run(_remote(), self.wanted, None).items():
+            _accepted(answer, f"The worker at {worker}")
+        self.capacity = BATCHES_PER_WORKER * sum(client.nthreads().values())
+
+    def _await_worker(self) -> None:
+        try:
+            self.client.wait_for_workers(1, timeout=WORKERLESS_SECONDS)
+        except (OSError, RuntimeError) as error:
+            raise DemodbError(
+                f"The scheduler at {self.address} has had no worker for {WORKERLESS_SECONDS} "
+                f"seconds, or is gone ({type(error).__name__}). Nothing was published."
+            ) from None
+
+    def submit(self, step: Step, tasks: Sequence[Task[Any]]) -> Pending:
+        # Every batch checks the version again, since a worker may join at any time.
+        batch = pickle.dumps((step.job.name, step.parameters, tasks))
+        future = self.client.submit(_remote(), self.wanted, batch, pure=False)
+
+        def wait() -> list[Output]:
+            while True:
+                try:
+                    return _accepted(future.result(timeout=_POLL_SECONDS), "A worker")
+                except TimeoutError:
+                    self._await_worker()
+                except DemodbError:
+                    raise
+                except Exception as error:
+                    raise DemodbError(
+                        f"The cluster could not compute a batch of {step.scope} "
+                        f"({type(error).__name__}). Nothing was published; the next run reuses "
+                        "what was finished."
+                    ) from None
+
+        return wait
+
+
+@contextmanager
+def open_cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise DemodbError("--scheduler needs demodb's `cluster` extra (Dask).") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise DemodbError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield _Cluster(client, address)

@@ -1,0 +1,123 @@
+"""Where batches are computed: here, in local processes, or on a Dask cluster.
+
+Workers only compute. The one coordinator reads, writes and publishes, and keeps a bounded
+number of batches in flight, so that its memory does not grow with the work.
+"""
+
+import multiprocessing
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from demodb.errors import DemodbError, UsageError
+from demodb.jobs.engine.batch import Output, compute
+from demodb.jobs.engine.job import Parameters, Task
+from demodb.jobs.engine.registry import find_job
+from demodb.jobs.engine.steps import Step
+
+T = TypeVar("T")
+Pending = Callable[[], list[Output]]
+"""Waits for a batch, and gives its outputs."""
+
+BATCHES_PER_WORKER = 2
+
+
+class Executor:
+    """Computes in this process."""
+
+    capacity = 1
+    """The most batches in flight."""
+
+    def submit(self, step: Step, tasks: Sequence[Task[Any]]) -> Pending:
+        return lambda: compute(step.job, step.parameters, tasks)
+
+    def map(
+        self, step: Step, batches: Iterable[tuple[T, Sequence[Task[Any]]]]
+    ) -> Iterator[tuple[T, list[Output]]]:
+        """The outputs of each batch beside its tag, in order. Batches are drawn as needed."""
+        flying: deque[tuple[T, Pending]] = deque()
+        for tag, tasks in batches:
+            flying.append((tag, self.submit(step, tasks)))
+            if len(flying) >= self.capacity:
+                tag, pending = flying.popleft()
+                yield tag, pending()
+        while flying:
+            tag, pending = flying.popleft()
+            yield tag, pending()
+
+
+def compute_named(job: str, parameters: Parameters, tasks: Sequence[Task[Any]]) -> list[Output]:
+    return compute(find_job(job), parameters, tasks)
+
+
+def _start_worker() -> None:
+    """End with the coordinator, even if that is killed; leave Ctrl-C to it."""
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class _Processes(Executor):
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self.capacity = BATCHES_PER_WORKER * workers
+        self.pool = self._new_pool()
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        # A forked worker would inherit the writer's lock and connection.
+        return ProcessPoolExecutor(
+            self.workers, multiprocessing.get_context("spawn"), _start_worker
+        )
+
+    def submit(self, step: Step, tasks: Sequence[Task[Any]], *, again: bool = True) -> Pending:
+        arguments = (step.job.name, step.parameters, tasks)
+        try:
+            future = self.pool.submit(compute_named, *arguments)
+        except BrokenProcessPool:
+            self.pool = self._new_pool()
+            future = self.pool.submit(compute_named, *arguments)
+
+        def wait() -> list[Output]:
+            try:
+                return future.result()
+            except BrokenProcessPool:
+                if again:
+                    return self.submit(step, tasks, again=False)()
+                raise DemodbError(
+                    f"Worker processes died twice on one batch of {step.scope}: memory may be "
+                    'short, or a script may lack `if __name__ == "__main__":`. Nothing was '
+                    "published; the next run reuses what was finished."
+                ) from None
+
+        return wait
+
+
+@contextmanager
+def open_executor(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
+    if workers is not None and scheduler is not None:
+        raise UsageError("Give --workers or --scheduler, not both.")
+    if scheduler is not None:
+        from demodb.jobs.engine.cluster import open_cluster
+
+        with open_cluster(scheduler) as cluster:
+            yield cluster
+    elif workers is not None and workers > 1:
+        processes = _Processes(workers)
+        try:
+            yield processes
+        finally:
+            processes.pool.shutdown(cancel_futures=True)
+    else:
+        yield Executor()

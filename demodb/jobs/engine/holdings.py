@@ -1,0 +1,66 @@
+"""What one area holds in one dataset, as a job sees it when planning."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from demodb.model.areas import AreaTree
+from demodb.model.periods import Period, effective_date
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import Kind, Qualifier, Sex
+from demodb.store.results import StoredResult
+
+T = TypeVar("T")
+BySex = Mapping[Sex, StoredSlice]
+
+
+class Holdings:
+    """An area's current slices. A count of 31 December stands under the next 1 January."""
+
+    def __init__(self, area: str, areas: AreaTree, neighbours: Mapping[str, "Holdings"]) -> None:
+        self.area = area
+        self.areas = areas
+        self._neighbours = neighbours
+        self._slices: dict[tuple[Kind, Qualifier], dict[Period, dict[Sex, StoredSlice]]] = {}
+        self._results: dict[tuple[str, str], list[StoredResult]] = defaultdict(list)
+        self._remembered: dict[Hashable, Any] = {}
+
+    @staticmethod
+    def gather(
+        codes: Iterable[str],
+        areas: AreaTree,
+        slices: Iterable[StoredSlice],
+        results: Iterable[StoredResult] = (),
+    ) -> dict[str, "Holdings"]:
+        """Holdings for each code, which can all see one another."""
+        found: dict[str, Holdings] = {}
+        found.update((code, Holdings(code, areas, found)) for code in codes)
+        # In date order, so a count of 1 January prevails over that of the day before.
+        for stored in sorted(slices, key=lambda s: s.key.period):
+            kind, area, sex, period, qualifier = stored.key
+            if kind is Kind.POPULATION:
+                period = Period.at(effective_date(period.start))
+            by_period = found[area]._slices.setdefault((kind, qualifier), {})
+            by_period.setdefault(period, {})[sex] = stored
+        for result in results:
+            found[result.area]._results[result.scope.job, result.scope.variant].append(result)
+        return found
+
+    def slices(self, kind: Kind, qualifier: Qualifier = Qualifier.NONE) -> Mapping[Period, BySex]:
+        """The slices of one kind, by period in order, and then by sex."""
+        return self._slices.get((kind, qualifier), {})
+
+    def results(self, job: str, variant: str) -> list[StoredResult]:
+        """This area's results of a variant that `Job.upstream` names."""
+        return self._results[job, variant]
+
+    def of(self, area: str) -> "Holdings":
+        """The holdings of an area that `Job.related_areas` names."""
+        return self._neighbours[area]
+
+    def remember(self, key: Hashable, find: Callable[[], T]) -> T:
+        """Work something out once for all of the area's tasks."""
+        if key not in self._remembered:
+            self._remembered[key] = find()
+        found: T = self._remembered[key]
+        return found

@@ -1,0 +1,67 @@
+"""Finds the jobs, and checks their parameters."""
+
+import importlib
+import json
+import pkgutil
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+import demodb.jobs
+from demodb.errors import DemodbError, UsageError, suggest
+from demodb.jobs.engine.job import AnyJob, Parameters
+
+CORE_ORDER = ("rates", "life-table", "stable", "projection")
+
+
+@cache
+def all_jobs() -> dict[str, AnyJob]:
+    """Every job by name, the core jobs first."""
+    names = (module.name for module in pkgutil.iter_modules(demodb.jobs.__path__))
+    modules = (importlib.import_module(f"demodb.jobs.{name}") for name in names)
+    found: dict[str, AnyJob] = {m.JOB.name: m.JOB for m in modules if hasattr(m, "JOB")}
+    return {name: found[name] for name in (*CORE_ORDER, *sorted(found))}
+
+
+def find_job(name: str) -> AnyJob:
+    if name not in all_jobs():
+        raise UsageError(f'There is no job "{name}". {suggest(name, all_jobs())}')
+    return all_jobs()[name]
+
+
+def indicator_definitions() -> Iterator[tuple[str, str, str, str]]:
+    for job in all_jobs().values():
+        yield from ((i.name, job.name, i.unit, i.meaning) for i in job.indicators)
+
+
+def describe_invalid(error: ValidationError, model: type[BaseModel], noun: str) -> str:
+    """Pydantic's findings in a line each."""
+    lines = []
+    for finding in error.errors():
+        name = ".".join(str(part) for part in finding["loc"])
+        if finding["type"] == "extra_forbidden":
+            hint = suggest(name, model.model_fields) if len(finding["loc"]) == 1 else ""
+            lines.append(f'there is no {noun} "{name}". {hint}'.strip())
+        elif finding["type"] == "missing":
+            lines.append(f'the {noun} "{name}" is needed.')
+        else:
+            message = finding["msg"].removeprefix("Value error, ").rstrip(".")
+            given = f"{name} = {finding['input']!r}: " if name else ""
+            lines.append(f"{given}{message[0].lower()}{message[1:]}.")
+    return "\n".join(lines)
+
+
+def parse_parameters(job: AnyJob, values: Mapping[str, Any]) -> Parameters:
+    try:
+        parameters: Parameters = job.parameters.model_validate(values)
+    except ValidationError as error:
+        findings = describe_invalid(error, job.parameters, "parameter")
+        raise DemodbError(f"{job.name}: {findings}\nSee `demodb jobs {job.name}`.") from None
+    return parameters
+
+
+def canonical(parameters: Parameters) -> str:
+    """Parameters with their defaults filled in, as they are fingerprinted and stored."""
+    return json.dumps(parameters.model_dump(mode="json"), sort_keys=True, ensure_ascii=False)

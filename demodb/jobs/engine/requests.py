@@ -1,0 +1,150 @@
+"""What was asked to be run, from the command line, Python or a job file."""
+
+import json
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from demodb.errors import DemodbError, UsageError
+from demodb.jobs.engine.registry import describe_invalid, find_job, parse_parameters
+from demodb.model.area_names import AreaFinder
+from demodb.model.terms import DEFAULT_VARIANT, check_name
+from demodb.store.variants import EVERYTHING, Selection, Variant
+
+VariantKey = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Request:
+    """With no job it stands for every variant that is known, or for all of the given name."""
+
+    job: str | None = None
+    variant: str | None = None
+    dataset: str | None = None
+    areas: Sequence[str] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    """None puts a parameter back to its default."""
+    is_whole: bool = False
+    """Whether `parameters` replace those remembered, as a job file's do, or are laid over them."""
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A variant, and the part of its selection to run now."""
+
+    variant: Variant
+    selection: Selection
+
+
+class _Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    run: str
+    variant: str | None = None
+    dataset: str | None = None
+    areas: list[str] = Field(default_factory=list)
+    parameters: dict[str, Any] = Field(default_factory=dict)
+
+
+def read_job_file(path: Path) -> list[Request]:
+    try:
+        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise DemodbError(f"Cannot read {path}: {error.strerror}.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise DemodbError(f"{path} is not valid TOML: {error}.") from None
+    entries = document.pop("job", None)
+    if document:
+        raise DemodbError(f'{path}: there is no key "{next(iter(document))}" outside a [[job]].')
+    if not isinstance(entries, list):
+        raise DemodbError(f"{path} has no [[job]] table.")
+    requests = []
+    for number, values in enumerate(entries, 1):
+        try:
+            entry = _Entry.model_validate(values)
+            parse_parameters(find_job(entry.run), entry.parameters)
+            if entry.parameters and entry.variant is None:
+                raise DemodbError("parameters need a variant to be stored under.")
+        except ValidationError as error:
+            findings = describe_invalid(error, _Entry, "key")
+            raise DemodbError(f"{path}, job {number}: {findings}") from None
+        except DemodbError as error:
+            raise DemodbError(f"{path}, job {number}: {error}") from None
+        asked = (entry.run, entry.variant, entry.dataset, entry.areas, entry.parameters)
+        requests.append(Request(*asked, is_whole=entry.variant is not None))
+    return requests
+
+
+def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for name, value in changes.items():
+        if value is None:
+            merged.pop(name, None)
+        elif isinstance(value, Mapping):
+            below = merged.get(name)
+            merged[name] = _overlay(below if isinstance(below, Mapping) else {}, value)
+        else:
+            merged[name] = value
+    return merged
+
+
+def _common(first: Selection, second: Selection) -> Selection:
+    return frozenset(
+        (a[0] or b[0], a[1] or b[1])
+        for a in first
+        for b in second
+        if all(x is None or y is None or x == y for x, y in zip(a, b, strict=True))
+    )
+
+
+def _widened(selection: Selection, asked: Selection) -> Selection:
+    """A variant keeps all that it has covered, so that none of its results goes stale unseen."""
+    return selection | (asked - _common(selection, asked))
+
+
+def resolve(
+    requests: Sequence[Request], known: dict[VariantKey, Variant], areas: AreaFinder
+) -> list[Wanted]:
+    """The variants to run. `known` is brought up to date with what the requests say of them."""
+    wanted: list[tuple[VariantKey, Selection]] = []
+    stated: dict[VariantKey, Mapping[str, Any]] = {}
+    for request in requests:
+        codes: list[str | None] = [areas.find(label) for label in request.areas] or [None]
+        asked: Selection = frozenset((request.dataset, code) for code in codes)
+        if request.parameters and request.variant is None:
+            raise UsageError("--set needs --variant, a name to store these parameters under.")
+        if request.job is None:
+            if request.parameters:
+                raise UsageError("--set needs the name of a job.")
+            keys = [key for key in known if request.variant in (None, key[1])]
+            if not keys:
+                raise DemodbError(f'No job has a variant "{request.variant}". Name the job too.')
+            wanted += [(key, _common(known[key].selection, asked)) for key in keys]
+            continue
+        job = find_job(request.job)
+        key = (job.name, check_name(request.variant or DEFAULT_VARIANT, "variant"))
+        before = known.get(key, Variant(*key, selection=asked))
+        values = _overlay({} if request.is_whole else before.parameters, request.parameters)
+        parse_parameters(job, values)
+        values = json.loads(json.dumps(values, default=str))
+        if stated.setdefault(key, values) != values:
+            raise DemodbError(f'{job.name} is given two sets of parameters as variant "{key[1]}".')
+        # What a request leaves unsaid follows the variant's selection, where it has one that fits.
+        now = frozenset[tuple[str | None, str | None]]().union(
+            *(_within(before.selection, pair, request.is_whole) for pair in asked)
+        )
+        known[key] = Variant(*key, values, _widened(before.selection, now))
+        wanted.append((key, now))
+    return [Wanted(known[key], selection) for key, selection in wanted]
+
+
+def _within(selection: Selection, pair: tuple[str | None, str | None], is_whole: bool) -> Selection:
+    asked = frozenset({pair})
+    if is_whole:
+        return asked
+    datasets = frozenset((dataset, None) for dataset, _ in selection) or EVERYTHING
+    return _common(selection, asked) or _common(datasets, asked) or asked

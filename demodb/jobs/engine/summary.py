@@ -1,0 +1,58 @@
+"""What a run did, or what one would find."""
+
+from dataclasses import dataclass, field
+
+from demodb.store.results import Problem
+
+STALE, MISSING = "stale", "missing"
+
+
+@dataclass
+class Tally:
+    """The results of one variant on one dataset, counted by state."""
+
+    job: str
+    variant: str
+    dataset: str
+    computed: int = 0
+    up_to_date: int = 0
+    due: int = 0
+    """Stale or missing. Only `status` and a dry run leave any."""
+    withdrawn: int = 0
+    skipped: int = 0
+    failed: int = 0
+
+
+@dataclass
+class RunSummary:
+    run_id: int | None = None
+    """None where nothing had to be written."""
+    tallies: list[Tally] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def total(self, state: str) -> int:
+        return sum(int(getattr(tally, state)) for tally in self.tallies)
+
+    @property
+    def computed(self) -> int:
+        return self.total("computed")
+
+    @property
+    def up_to_date(self) -> int:
+        return self.total("up_to_date")
+
+    @property
+    def due(self) -> int:
+        return self.total("due")
+
+    @property
+    def withdrawn(self) -> int:
+        return self.total("withdrawn")
+
+    @property
+    def skipped(self) -> int:
+        return self.total("skipped")
+
+    @property
+    def failed(self) -> int:
+        return self.total("failed")

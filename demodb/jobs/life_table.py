@@ -1,0 +1,157 @@
+"""The `life-table` job."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Skip, Task
+from demodb.jobs.sources import combined
+from demodb.jobs.sources.combined import CombinedSource
+from demodb.jobs.sources.counts import has_sex
+from demodb.jobs.sources.mortality import MORTALITY_KINDS
+from demodb.jobs.sources.periods import observed_periods, pooled_periods
+from demodb.jobs.sources.tables import (
+    Conventions,
+    Table,
+    TableSource,
+    build_tables,
+    require_table,
+    stacked,
+)
+from demodb.methods.arrays import Array
+from demodb.methods.life_tables import LifeTable, abridge, survival_ratios
+from demodb.methods.uncertainty import life_expectancy_limits
+from demodb.model.periods import Period
+from demodb.model.terms import RESULT_SEXES, Sex
+from demodb.store.models.core_results import LifeTableRow
+
+Source = TableSource | CombinedSource
+_Tasks = Sequence[Task[Source]]
+
+_INDICATOR_AGES = (0, 65)
+FEWEST_PERSON_YEARS = 5000
+"""Below this, life expectancy is biased upward and its limits are too narrow."""
+
+
+class LifeTableParameters(Conventions):
+    ages: Literal["as-loaded", "abridged"] = Field(
+        "as-loaded", description="abridged cuts groups 0, 1-4, 5-9, ... from the complete table."
+    )
+    pool_years: int = Field(
+        1,
+        ge=1,
+        le=50,
+        description="Calendar years of deaths and exposure to add up for each table.",
+    )
+
+
+class LifeTableJob(Job[LifeTableParameters, Source]):
+    name = "life-table"
+    summary = "Life tables for females, males and both, from counts or loaded rates."
+    method_version = 1
+    parameters = LifeTableParameters
+    is_core = True
+    indicators = (
+        Indicator("e0", "years", "Life expectancy at birth."),
+        Indicator("e65", "years", "Life expectancy at age 65."),
+    )
+
+    def plan(
+        self, holdings: Holdings, parameters: LifeTableParameters
+    ) -> Iterator[Task[Source] | Skip]:
+        periods = observed_periods(holdings, *MORTALITY_KINDS)
+        pooled = pooled_periods(periods, parameters.pool_years)
+        if periods and not pooled:
+            reason = f"no {parameters.pool_years} calendar years in a row have deaths"
+            yield Skip(Sex.TOTAL, Period(periods[0].start, periods[-1].end), reason)
+        for period in pooled:
+            for sex in RESULT_SEXES:
+                if has_sex(holdings, sex, period, *MORTALITY_KINDS):
+                    try:
+                        source = _source(holdings, sex, period, parameters)
+                        yield Task(holdings.area, sex, period, source.slices, source)
+                    except LackingInputError as lack:
+                        yield Skip(sex, period, str(lack))
+
+    def compute(self, batch: Batch[LifeTableParameters, Source]) -> None:
+        wanted: dict[tuple[Task[Source], Sex], tuple[TableSource, list[str]]] = {}
+        for task in batch.tasks:
+            sources = (
+                task.recipe.sexes if isinstance(task.recipe, CombinedSource) else [task.recipe]
+            )
+            wanted |= {(task, source.sex): (source, batch.notes(task)) for source in sources}
+        tables, errors = build_tables(wanted, batch.parameters)
+        for (task, _), error in errors.items():
+            batch.reject(task, error)
+        own = {task: table for (task, sex), table in tables.items() if sex is task.sex}
+        for tasks in grouped(own, lambda task: own[task].batch).values():
+            _store_observed(batch, tasks, [own[task] for task in tasks])
+        pairs = {
+            task: (tables[task, Sex.FEMALE], tables[task, Sex.MALE])
+            for task in batch.tasks
+            if (task, Sex.FEMALE) in tables and (task, Sex.MALE) in tables
+        }
+        for tasks in grouped(pairs, lambda t: (pairs[t][0].batch, pairs[t][1].batch)).values():
+            sexes = combined.on_common_ages(
+                *(stacked([pairs[t][n] for t in tasks]) for n in (0, 1))
+            )
+            shares = [
+                task.recipe.female_share(sexes[0].ages, batch.notes(task))
+                for task in tasks
+                if isinstance(task.recipe, CombinedSource)
+            ]
+            _store(batch, tasks, combined.combine(*sexes, shares), None)
+
+
+def _source(holdings: Holdings, sex: Sex, period: Period, conventions: Conventions) -> Source:
+    try:
+        return require_table(holdings, sex, period, conventions)
+    except LackingInputError:
+        if sex is Sex.TOTAL and (both := combined.find_combined(holdings, period, conventions)):
+            return both
+        raise
+
+
+def _store_observed(
+    batch: Batch[LifeTableParameters, Source], tasks: _Tasks, tables: Sequence[Table]
+) -> None:
+    table = stacked(tables)
+    unknown = np.full(len(table.ages), np.nan)
+    exposure = np.array([unknown if t.rates.exposure is None else t.rates.exposure for t in tables])
+    for row in np.flatnonzero(exposure.sum(-1) < FEWEST_PERSON_YEARS).tolist():
+        batch.notes(tasks[row]).append(
+            f"Warning: small numbers. With {exposure[row].sum():,.0f} person-years, life "
+            "expectancy "
+            "tends to be too high and its limits too narrow. Pool years with pool_years."
+        )
+    _store(batch, tasks, table, life_expectancy_limits(table, exposure))
+
+
+def _store(
+    batch: Batch[LifeTableParameters, Source],
+    tasks: _Tasks,
+    table: LifeTable,
+    limits: tuple[Array, Array] | None,
+) -> None:
+    for index in np.flatnonzero(np.isin(table.ages, _INDICATOR_AGES)):
+        at_age = None if limits is None else (limits[0][:, index], limits[1][:, index])
+        batch.indicator(tasks, f"e{table.ages[index]:g}", table.ex[:, index], at_age)
+    if batch.parameters.ages == "abridged":
+        ages = table.ages
+        table = abridge(table, ages[(ages % 5 == 0) | (ages == 1) | (ages == ages[0])])
+    columns = ("mx", "qx", "ax", "lx", "dx", "person_years", "person_years_above", "ex")
+    batch.add(
+        LifeTableRow,
+        tasks,
+        age_start=table.ages,
+        age_end=np.append(table.ages[1:], np.inf),
+        survival_ratio=survival_ratios(table),
+        **{name: getattr(table, name) for name in columns},
+    )
+
+
+JOB = LifeTableJob()

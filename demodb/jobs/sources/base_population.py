@@ -1,0 +1,77 @@
+"""The population that a projection starts from."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import LackingInputError
+from demodb.jobs.sources.counts import WHOLE_LIFE, Counts
+from demodb.jobs.sources.exposure import population_series
+from demodb.jobs.sources.schedule import common_edges
+from demodb.methods.arrays import Array
+from demodb.model.ages import Edges
+from demodb.model.periods import effective_date
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import BOTH_SEXES
+
+_LOWEST_OPEN_AGE = 60
+"""Irregular old groups are merged into the open one, but no younger than this."""
+
+
+@dataclass(frozen=True, slots=True)
+class Base:
+    date: date
+    sexes: tuple[Counts, Counts]
+    step: int
+    edges: Edges
+    """Groups `step` years wide from age 0, and an open one."""
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return [stored for counts in self.sexes for stored in counts.slices]
+
+    def read(self, notes: list[str]) -> Array:
+        """Persons, ``(sex, age)``."""
+        notes.append(f"The base is the population of {self.date}.")
+        if any(counts.edges != self.edges for counts in self.sexes):
+            notes.append(
+                f"It was regrouped into {self.step}-year ages, open at {self.edges[-2]:g}."
+            )
+        return np.array([counts.read(notes).regroup(self.edges).values for counts in self.sexes])
+
+
+def _regular(edges: Edges, step: int) -> Edges | None:
+    age = 0
+    while age + step in edges:
+        age += step
+    if age < 2 * step or (age < _LOWEST_OPEN_AGE and age + step <= edges[-2]):
+        return None
+    return (*map(float, range(0, age + 1, step)), math.inf)
+
+
+def require_base(
+    holdings: Holdings, when: date | int | None = None, step: int | None = None
+) -> Base:
+    """The count by age and sex at a date, the first of a year, or else the latest."""
+    women, men = (population_series(holdings, sex, WHOLE_LIFE) for sex in BOTH_SEXES)
+    days = [day for day in women if day in men]
+    if isinstance(when, date):
+        days = [day for day in days if day == effective_date(when)]
+    elif when is not None:
+        closing = [day for day in days if women[day].slices[0].key.period.start.year == when]
+        days = ([day for day in days if day.year == when] or closing)[:1]
+    if not days:
+        at = "" if when is None else f" for {when}"
+        raise LackingInputError(f"no population by age and sex, with an open group, is loaded{at}")
+    day = days[-1]
+    edges = common_edges(women[day].edges, men[day].edges)
+    for width in [step] if step else [1, 5]:
+        if regular := _regular(edges, width):
+            return Base(day, (women[day], men[day]), width, regular)
+    widths = step or "one or five"
+    raise LackingInputError(
+        f"the ages of the population of {day} do not form groups of {widths} years"
+    )

@@ -1,0 +1,205 @@
+"""Counts of one sex over one period, with unknown age and sex shared out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from demodb.jobs.engine.holdings import BySex, Holdings
+from demodb.jobs.engine.job import BadInputError, LackingInputError
+from demodb.jobs.sources.periods import tile
+from demodb.jobs.sources.schedule import EVERY_AGE, Schedule, add, by_age, common_edges
+from demodb.methods.arrays import ratio
+from demodb.model.ages import Edges
+from demodb.model.periods import Period
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import BOTH_SEXES, Kind, Qualifier, Sex
+
+_WHOLE_LIFE_KINDS = (Kind.POPULATION, Kind.DEATHS, Kind.EXPOSURE)
+"""Kinds that occur at every age, so that an age left out is not a zero."""
+
+_CLOSING_AGE = 100
+"""A table that reaches this age without an open group is taken to have nobody older."""
+
+
+class Span(NamedTuple):
+    """The ages that a method needs: from `first` or younger to `last` or older."""
+
+    first: float
+    last: float
+    by_age: bool
+
+
+TOTAL_COUNT = Span(0, math.inf, by_age=False)
+WHOLE_LIFE = Span(0, math.inf, by_age=True)
+TO_OLD_AGE = Span(math.inf, math.inf, by_age=True)
+
+
+def _edges(stored: StoredSlice) -> Edges:
+    edges = stored.layout.edges or EVERY_AGE
+    if _CLOSING_AGE <= edges[-1] < math.inf and stored.key.kind in _WHOLE_LIFE_KINDS:
+        return (*edges, math.inf)
+    return edges
+
+
+@dataclass(frozen=True, slots=True)
+class Counts:
+    kind: Kind
+    sex: Sex
+    parts: tuple[BySex, ...]
+    """For each period to add up, the slices that this sex's counts rest on."""
+    edges: Edges
+    """The ages that `read` will give, but for births and moves, which may reach further."""
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return [stored for part in self.parts for stored in part.values()]
+
+    @property
+    def by_age(self) -> bool:
+        return len(self.edges) > 1 and self.edges != EVERY_AGE
+
+    def covers(self, span: Span) -> bool:
+        edges = self.edges
+        reaches = len(edges) > 1 and edges[0] <= span.first and edges[-1] >= span.last
+        return reaches and (self.by_age or not span.by_age)
+
+    def read(self, notes: list[str]) -> Schedule:
+        if len(self.parts) > 1:
+            notes.append(f"The {self.kind} of {len(self.parts)} periods were added up.")
+        return self._add([self._read_part(part, notes) for part in self.parts])
+
+    def total(self, notes: list[str]) -> float:
+        return float(self.read(notes).values.sum())
+
+    def _add(self, schedules: Sequence[Schedule]) -> Schedule:
+        return add(schedules, pad=self.kind not in _WHOLE_LIFE_KINDS)
+
+    def _read_part(self, part: BySex, notes: list[str]) -> Schedule:
+        known: dict[Sex, Schedule] = {
+            sex: _read_slice(s, notes) for sex, s in part.items() if sex is not Sex.UNKNOWN
+        }
+        if Sex.UNKNOWN not in part:
+            return self._add(list(known.values()))
+        if len(known) < len(BOTH_SEXES):
+            notes.append(f"The {self.kind} of unknown sex were left out: only one sex is loaded.")
+            return known[self.sex]
+        both = self._add(list(known.values()))
+        own = (
+            both
+            if self.sex is Sex.TOTAL
+            else known[self.sex].padded(both.edges).regroup(both.edges)
+        )
+        weights = self._add([Schedule(s.edges, np.abs(s.values)) for s in known.values()]).values
+        extra = _spread(part[Sex.UNKNOWN], Schedule(both.edges, weights))
+        if extra.values.any():
+            notes.append(
+                f"The {extra.values.sum():.6g} {self.kind} of unknown sex were shared out pro rata."
+            )
+        share = 1.0 if self.sex is Sex.TOTAL else ratio(np.abs(own.values), weights, 0.5)
+        return Schedule(both.edges, own.values + share * extra.values)
+
+
+def _read_slice(stored: StoredSlice, notes: list[str]) -> Schedule:
+    schedule, unknown = by_age(stored)
+    kind = stored.key.kind
+    if unknown and stored.layout.edges:
+        weights = np.abs(schedule.values)
+        if not weights.any():
+            raise BadInputError(f"all the {kind} ({stored.key.sex}) are of unknown age")
+        notes.append(
+            f"The {unknown:.6g} {kind} ({stored.key.sex}) of unknown age were shared out pro rata."
+        )
+        schedule = Schedule(schedule.edges, schedule.values + unknown * weights / weights.sum())
+    elif unknown:
+        schedule = Schedule(EVERY_AGE, np.array([unknown]))
+    if schedule.edges[-1] != _edges(stored)[-1]:
+        notes.append(
+            f"The {kind} were taken as zero from age {schedule.edges[-1]:g}, where they end."
+        )
+        schedule = schedule.padded((math.inf,))
+    return schedule
+
+
+def _spread(unknown_sex: StoredSlice, weights: Schedule) -> Schedule:
+    """Those of unknown sex, each group spread as the known are over the ages that it touches."""
+    starts, ends = np.array(weights.edges[:-1]), np.array(weights.edges[1:])
+    spread = np.zeros(len(starts))
+    for group, count in zip(unknown_sex.layout.groups, unknown_sex.values, strict=True):
+        touched = (ends > (group.start or 0)) & (starts < group.limit)
+        if not touched.any():
+            touched[0 if group.limit <= starts[0] else -1] = True
+        inside = weights.values[touched]
+        spread[touched] += count * ratio(inside, inside.sum(), 1 / len(inside))
+    return Schedule(weights.edges, spread)
+
+
+def _pick(by_sex: BySex, sex: Sex) -> BySex:
+    """The slices that give one sex's counts; none if they cannot be had."""
+    held = {each: stored for each, stored in by_sex.items() if stored.layout.groups}
+    stated = held.pop(Sex.TOTAL, None)
+    if sex is not Sex.TOTAL:
+        if sex not in held:
+            return {}
+        return held if Sex.UNKNOWN in held else {sex: held[sex]}
+    if Sex.FEMALE in held and Sex.MALE in held:
+        female, male = held[Sex.FEMALE].layout, held[Sex.MALE].layout
+        if stated is None or stated.layout is female is male:
+            return held
+        coarser = len(common_edges(female.edges, male.edges)) < len(stated.layout.edges)
+        if not (coarser or ((female.missing or male.missing) and not stated.layout.missing)):
+            return held
+    return {Sex.TOTAL: stated} if stated else {}
+
+
+def counts_of(kind: Kind, sex: Sex, periods: Sequence[BySex]) -> Counts | None:
+    parts = tuple(_pick(by_sex, sex) for by_sex in periods)
+    if not (parts and all(parts)):
+        return None
+    grids = (_edges(s) for part in parts for each, s in part.items() if each is not Sex.UNKNOWN)
+    return Counts(kind, sex, parts, common_edges(*grids))
+
+
+def find_counts(
+    holdings: Holdings, kind: Kind, sex: Sex, period: Period, qualifier: Qualifier = Qualifier.NONE
+) -> Counts | None:
+    """The counts of a period, or of shorter ones that fill it. For a date use `Period.at`."""
+    held = holdings.slices(kind, qualifier)
+    if period in held and (whole := counts_of(kind, sex, [held[period]])):
+        return whole
+    if not held or period.start == period.end:
+        return None
+    inside = (p for p, by_sex in held.items() if period.contains(p) and _pick(by_sex, sex))
+    return counts_of(kind, sex, [held[part] for part in tile(period, inside) or ()])
+
+
+def require_counts(holdings: Holdings, kind: Kind, sex: Sex, period: Period, span: Span) -> Counts:
+    """As `find_counts`, but says what is lacking."""
+    counts = find_counts(holdings, kind, sex, period)
+    if counts is None:
+        stored = holdings.slices(kind).get(period, {}).get(sex)
+        lack = "are marked as missing in their source" if stored else "are not loaded"
+        raise LackingInputError(f"the {kind} of this period {lack}")
+    if not counts.covers(span):
+        if not counts.by_age:
+            raise LackingInputError(f"the {kind} are not given by age")
+        first, last = counts.edges[0], counts.edges[-1]
+        lack = (
+            f"start at age {first:g}"
+            if first > span.first
+            else f"end at age {last:g}, with no open group"
+        )
+        raise LackingInputError(f"the {kind} {lack}")
+    return counts
+
+
+def has_sex(holdings: Holdings, sex: Sex, period: Period, *kinds: Kind) -> bool:
+    """Whether something of these kinds is loaded for the sex in the period, usable or not."""
+    for kind in kinds:
+        held = holdings.slices(kind)
+        inside = [held[period]] if period in held else [held[p] for p in held if period.contains(p)]
+        if any(sex in s or (sex is Sex.TOTAL and s.keys() >= set(BOTH_SEXES)) for s in inside):
+            return True
+    return False

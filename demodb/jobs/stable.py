@@ -1,0 +1,183 @@
+"""The `stable` job."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Skip, Task
+from demodb.jobs.sources.counts import WHOLE_LIFE
+from demodb.jobs.sources.exposure import Exposure, find_exposure
+from demodb.jobs.sources.fertility import FERTILITY_KINDS, find_sex_ratio, require_fertility
+from demodb.jobs.sources.mortality import MORTALITY_KINDS
+from demodb.jobs.sources.periods import observed_periods
+from demodb.jobs.sources.reproduction import Births, Reproduction, from_birth, net_maternity
+from demodb.jobs.sources.schedule import Schedule
+from demodb.jobs.sources.tables import (
+    RADIX,
+    Conventions,
+    Table,
+    TableSource,
+    build_tables,
+    require_table,
+    stacked,
+)
+from demodb.methods import stable
+from demodb.methods.arrays import Array
+from demodb.methods.interpolation import person_years_between
+from demodb.model.periods import Period
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import Sex
+from demodb.store.models.core_results import StablePopulationRow
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """The growth rate is always the women's; the age distribution is that of the task's sex."""
+
+    reproduction: Reproduction
+    tables: tuple[TableSource, ...]
+    women: Exposure | None = None
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return [s for p in (self.reproduction, *self.tables, self.women) if p for s in p.slices]
+
+
+_Batch = Batch[Conventions, Inputs]
+
+
+class StableJob(Job[Conventions, Inputs]):
+    name = "stable"
+    summary = "The stable population of each period's rates: growth, ages and momentum."
+    method_version = 1
+    parameters = Conventions
+    is_core = True
+    indicators = (
+        Indicator("intrinsic_growth_rate", "per person-year", "Lotka's r."),
+        Indicator("intrinsic_birth_rate", "per person-year", "Birth rate of the stable females."),
+        Indicator("intrinsic_death_rate", "per person-year", "Death rate of the stable females."),
+        Indicator("generation_length", "years", "Years in which r multiplies births by the NRR."),
+        Indicator("momentum", "ratio", "Final over present females, at replacement fertility."),
+    )
+
+    def plan(self, holdings: Holdings, parameters: Conventions) -> Iterator[Task[Inputs] | Skip]:
+        for period in observed_periods(holdings, *FERTILITY_KINDS, *MORTALITY_KINDS):
+            try:
+                yield from _tasks(holdings, period, parameters)
+            except LackingInputError as lack:
+                yield Skip(Sex.FEMALE, period, str(lack))
+
+    def compute(self, batch: _Batch) -> None:
+        births = batch.each(_read_births)
+        wanted = {(t, s.sex): (s, batch.notes(t)) for t in births for s in t.recipe.tables}
+        tables, errors = build_tables(wanted, batch.parameters)
+        for (task, _), error in errors.items():
+            batch.reject(task, error)
+            births.pop(task, None)
+
+        def alike(task: Task[Inputs]) -> tuple[object, ...]:
+            batches = (tables[task, sex].batch for sex in (Sex.FEMALE, task.sex))
+            return (births[task].rates.edges, task.sex, *batches)
+
+        for tasks in grouped(births, alike).values():
+            mothers = [tables[task, Sex.FEMALE] for task in tasks]
+            daughters = net_maternity([births[task] for task in tasks], mothers)
+            edges = np.array(births[tasks[0]].rates.edges)
+            ages = (edges[:-1] + edges[1:]) / 2
+            r = stable.intrinsic_growth_rate(daughters, ages)
+            population = _store_population(batch, tasks, [tables[t, t.sex] for t in tasks], r)
+            if tasks[0].sex is Sex.FEMALE:
+                batch.indicator(tasks, "intrinsic_growth_rate", r)
+                batch.indicator(tasks, "intrinsic_birth_rate", population.birth_rate)
+                batch.indicator(tasks, "intrinsic_death_rate", population.death_rate)
+                batch.indicator(
+                    tasks, "generation_length", stable.generation_length(daughters, ages)
+                )
+                _store_momentum(batch, tasks, mothers, daughters, edges)
+
+
+def _tasks(holdings: Holdings, period: Period, conventions: Conventions) -> Iterator[Task[Inputs]]:
+    fertility = require_fertility(holdings, period)
+    female = from_birth(require_table(holdings, Sex.FEMALE, period, conventions))
+    reproduction = Reproduction(fertility, find_sex_ratio(holdings, period), female)
+    inputs = Inputs(
+        reproduction, (female,), find_exposure(holdings, Sex.FEMALE, period, WHOLE_LIFE)
+    )
+    yield Task(holdings.area, Sex.FEMALE, period, inputs.slices, inputs)
+    with suppress(LackingInputError):
+        male = from_birth(require_table(holdings, Sex.MALE, period, conventions))
+        inputs = Inputs(reproduction, (female, male))
+        yield Task(holdings.area, Sex.MALE, period, inputs.slices, inputs)
+
+
+def _read_births(task: Task[Inputs], notes: list[str]) -> Births:
+    births = task.recipe.reproduction.read(notes)
+    fertile = np.flatnonzero(births.rates.values).tolist()
+    if not fertile:
+        raise LackingInputError("there are no births at any age, so no stable population exists")
+    if len(fertile) == 1:
+        notes.append(
+            f"Only ages {births.rates.label(fertile[0])} have births, so the Leslie matrix is "
+            "periodic: a population would cycle around this form and never settle into it."
+        )
+    return births
+
+
+def _store_population(
+    batch: _Batch, tasks: Sequence[Task[Inputs]], tables: Sequence[Table], r: Array
+) -> stable.StablePopulation:
+    table = stacked(tables)
+    population = stable.stable_population(table, r)
+    batch.add(
+        StablePopulationRow,
+        tasks,
+        age_start=table.ages,
+        age_end=np.append(table.ages[1:], np.inf),
+        population_share=population.population_share,
+        death_share=population.death_share,
+        survival=table.lx / RADIX,
+        person_years=table.person_years / RADIX,
+    )
+    return population
+
+
+def _store_momentum(
+    batch: _Batch,
+    tasks: Sequence[Task[Inputs]],
+    tables: Sequence[Table],
+    daughters: Array,
+    edges: Array,
+) -> None:
+    women: dict[int, Schedule] = {}
+    for row, task in enumerate(tasks):
+        with batch.attempt(task):
+            found = task.recipe.women.read(batch.notes(task)) if task.recipe.women else None
+            if (
+                found
+                and found.values.any()
+                and not daughters[row, edges[1:] > found.edges[-2]].any()
+            ):
+                women[row] = found
+            else:
+                batch.notes(task).append(
+                    "There is no momentum: it needs the period's women by age."
+                )
+    for grid, rows in grouped(women, lambda row: women[row].edges).items():
+        starts, ends = np.array(grid[:-1]), np.array(grid[1:])
+        overlap = np.minimum(edges[1:, None], ends) - np.maximum(edges[:-1, None], starts)
+        shares = np.maximum(overlap, 0) / np.diff(edges)[:, None]
+        regrouped = (daughters[rows][..., None] * shares).sum(-2)
+        lived = person_years_between(stacked([tables[row] for row in rows]), grid) / RADIX
+        people = np.array([women[row].values for row in rows])
+        batch.indicator(
+            [tasks[row] for row in rows],
+            "momentum",
+            stable.momentum(people, lived, regrouped, grid),
+        )
+
+
+JOB = StableJob()
