@@ -1,0 +1,30 @@
+"""The database as Python programs see it."""
+
+import os
+
+from demodb.api.loading import Loading
+from demodb.api.querying import Querying
+from demodb.api.running import Running
+from demodb.api.setup import Setup
+from demodb.model.progress import Progress
+from demodb.store.location import Location
+from demodb.store.lock import DEFAULT_WAIT_SECONDS
+
+
+class Database(Setup, Loading, Running, Querying):
+    """A demodb database; get one from `connect`. A refusal raises `DemodbError`."""
+
+
+def connect(
+    target: str | os.PathLike[str] | None = None, *, wait: float = DEFAULT_WAIT_SECONDS
+) -> Database:
+    """Name a database. Nothing is opened or created until an operation needs it.
+
+    Parameters
+    ----------
+    target
+        A SQLite file or a PostgreSQL URL; by default ``DEMODB_URL``, or ``demodb.sqlite``.
+    wait
+        Seconds to wait for another writer.
+    """
+    return Database(Location.parse(target), wait, Progress())

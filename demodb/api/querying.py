@@ -1,0 +1,56 @@
+"""Reading views and running queries."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import TYPE_CHECKING
+
+from demodb.api.handle import Handle
+from demodb.model.area_names import AreaFinder
+from demodb.store import areas, queries
+from demodb.store.queries import Rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def as_frame(answer: Rows) -> "pd.DataFrame":
+    """Dates are ISO text, as SQLite gives them, so that a script reads both databases alike."""
+    import pandas as pd
+
+    rows = [[str(cell) if isinstance(cell, date) else cell for cell in row] for row in answer.rows]
+    return pd.DataFrame.from_records(rows, columns=answer.columns, coerce_float=True)
+
+
+class Querying(Handle):
+    def sql(self, query: str) -> "pd.DataFrame":
+        """The answer to one read-only SQL statement."""
+        with self._query(query) as answer:
+            return as_frame(answer)
+
+    def show(self, view: str, *, limit: int | None = None, **filters: object) -> "pd.DataFrame":
+        """A view's rows. Each keyword names a column, with one value or a list of them."""
+        with self._view(view, filters, limit) as answer:
+            return as_frame(answer)
+
+    @contextmanager
+    def _query(self, query: str) -> Iterator[Rows]:
+        with self._reader() as store, queries.select_query(store, query) as answer:
+            yield answer
+
+    @contextmanager
+    def _view(
+        self, name: str, filters: Mapping[str, object], limit: int | None = None
+    ) -> Iterator[Rows]:
+        view = queries.find_view(name)
+        wanted: dict[str, Sequence[object]] = {
+            column: list(value) if isinstance(value, list | tuple | set | range) else [value]
+            for column, value in filters.items()
+            if value is not None
+        }
+        with self._reader() as store, store.reading() as connection:
+            if "area" in wanted:
+                finder = AreaFinder(areas.read_areas(connection))
+                wanted["area"] = [finder.find(str(label)) for label in wanted["area"]]
+            with queries.select_view(store, view, wanted, limit) as answer:
+                yield answer

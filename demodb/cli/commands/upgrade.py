@@ -1,0 +1,10 @@
+import click
+
+from demodb.cli.context import database, example, say
+
+
+@click.command("upgrade", epilog=example("demodb --db chile.sqlite upgrade"))
+def command() -> None:
+    """Migrate a database that an older demodb wrote."""
+    with database() as db:
+        say("Upgraded the database." if db.upgrade() else "The database is up to date.")

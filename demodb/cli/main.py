@@ -1,0 +1,72 @@
+"""The `demodb` command: its global options, and how errors become messages and exit statuses."""
+
+import importlib
+import os
+import sys
+from typing import Any
+
+import click
+
+from demodb import __version__
+from demodb.cli import commands
+from demodb.cli.context import Settings, plain
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        files = (name for name in os.listdir(commands.__path__[0]) if name.endswith(".py"))
+        return sorted(name[:-3].replace("_", "-") for name in files if name[0] != "_")
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in self.list_commands(ctx):
+            module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
+            command: click.Command = module.command
+            return command
+        if ctx.resilient_parsing or cmd_name.startswith("-"):
+            return None
+        from demodb.errors import suggest
+
+        raise click.UsageError(
+            f'There is no command "{plain(cmd_name)}". {suggest(cmd_name, self.list_commands(ctx))}'
+        )
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from demodb.errors import DemodbError, UsageError
+
+        try:
+            return super().invoke(ctx)
+        except DemodbError as error:
+            click.echo(f"Error: {plain(str(error), lines=True)}", err=True)
+            sys.exit(2 if isinstance(error, UsageError) else 1)
+        except KeyboardInterrupt:
+            click.echo(
+                "Interrupted. Nothing unfinished was published; run it again to go on.", err=True
+            )
+            sys.exit(1)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Example: demodb load deaths.csv population.csv && demodb run",
+)
+@click.option(
+    "--db",
+    metavar="PATH_OR_URL",
+    help="A SQLite file or PostgreSQL URL. Default: DEMODB_URL, or demodb.sqlite.",
+)
+@click.option(
+    "--wait",
+    type=click.FloatRange(0),
+    metavar="SECONDS",
+    help="How long to wait for another writer. Default: 60.",
+)
+@click.version_option(__version__, prog_name="demodb")
+@click.pass_context
+def main(ctx: click.Context, db: str | None, wait: float | None) -> None:
+    """Keep population statistics in SQL, and compute versioned results from them.
+
+    Exit status: 0 done; 1 refused, nothing changed; 2 wrong usage; 3 finished, but some results
+    failed, are stale or do not verify.
+    """
+    ctx.obj = Settings(db, wait)

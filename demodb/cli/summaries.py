@@ -1,0 +1,44 @@
+"""Puts the outcome of a run, or of a look ahead, into lines."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from demodb.cli.output import table_lines
+
+if TYPE_CHECKING:
+    from demodb.jobs.engine.summary import RunSummary
+    from demodb.store.results import Problem
+
+_STATES = ("failed", "stale", "missing", "skipped")
+_GROUPS_SHOWN = 12
+
+
+def tally_lines(summary: "RunSummary", *, ran: bool) -> list[str]:
+    counts = ("computed", "up_to_date", "withdrawn") if ran else ("up_to_date", "due")
+    names = ("job", "variant", "dataset", *counts, "skipped", "failed")
+    rows = [[getattr(tally, name) for name in names] for tally in summary.tallies]
+    rows = [row for row in rows if any(row[3:])]
+    if not any(tally.withdrawn for tally in summary.tallies) and ran:
+        names, rows = (*names[:5], *names[6:]), [row[:5] + row[6:] for row in rows]
+    return table_lines([name.replace("_", " ") for name in names], rows) if rows else []
+
+
+def problem_lines(summary: "RunSummary", *, every: bool = False) -> Iterator[str]:
+    """Worst first. Unless `every` is set, results with much the same reason share a line."""
+    for state in _STATES:
+        groups: dict[object, list[Problem]] = defaultdict(list)
+        for index, p in enumerate(p for p in summary.problems if p.state == state):
+            kind = (p.job, p.variant, p.dataset, re.sub(r"\d+", "", p.reason))
+            groups[index if every or state == "failed" else kind].append(p)
+        shown = list(groups.values())[: None if every else _GROUPS_SHOWN]
+        for first, *others in shown:
+            more = ""
+            if others:
+                years = sorted(problem.period.start.year for problem in (first, *others))
+                span = years[0] if years[0] == years[-1] else f"{years[0]} to {years[-1]}"
+                more = f" (and {len(others)} more like it, {span})"
+            yield f"{state}: {first}{more}"
+        if hidden := sum(map(len, groups.values())) - sum(map(len, shown)):
+            yield f"{state}: {hidden} more; `demodb status --all` lists them."
