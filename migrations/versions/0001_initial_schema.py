@@ -266,6 +266,159 @@ SELECT
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('mortality-rate', 'fertility-rate', 'sex-ratio-at-birth') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
 """,
+    "backtest_scores": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."breakdown" AS "breakdown",
+  x."horizon" AS "horizon",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."comparisons" AS "comparisons",
+  x."mean_error" AS "mean_error",
+  x."mean_absolute_error" AS "mean_absolute_error",
+  x."mean_absolute_relative_error" AS "mean_absolute_relative_error",
+  x."coverage_80" AS "coverage_80",
+  x."coverage_95" AS "coverage_95",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _backtest_score x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "backtest_scores_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."breakdown" AS "breakdown",
+  x."horizon" AS "horizon",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."comparisons" AS "comparisons",
+  x."mean_error" AS "mean_error",
+  x."mean_absolute_error" AS "mean_absolute_error",
+  x."mean_absolute_relative_error" AS "mean_absolute_relative_error",
+  x."coverage_80" AS "coverage_80",
+  x."coverage_95" AS "coverage_95",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _backtest_score x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "backtests": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."horizon" AS "horizon",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."projected" AS "projected",
+  x."observed" AS "observed",
+  x."error" AS "error",
+  x."relative_error" AS "relative_error",
+  x."within_80" AS "within_80",
+  x."within_95" AS "within_95",
+  x."median" AS "median",
+  x."lower_80" AS "lower_80",
+  x."upper_80" AS "upper_80",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _backtest x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "backtests_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."horizon" AS "horizon",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."projected" AS "projected",
+  x."observed" AS "observed",
+  x."error" AS "error",
+  x."relative_error" AS "relative_error",
+  x."within_80" AS "within_80",
+  x."within_95" AS "within_95",
+  x."median" AS "median",
+  x."lower_80" AS "lower_80",
+  x."upper_80" AS "upper_80",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _backtest x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "forecast_parameters": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."component" AS "component",
+  x."model" AS "model",
+  x."parameter" AS "parameter",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."normalisation" AS "normalisation",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _forecast_parameter x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "forecast_parameters_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."component" AS "component",
+  x."model" AS "model",
+  x."parameter" AS "parameter",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."normalisation" AS "normalisation",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _forecast_parameter x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
     "indicators": """
 SELECT
   r."dataset" AS "dataset",
@@ -373,6 +526,8 @@ SELECT
   x."net_migration" AS "net_migration",
   x."population_end" AS "population_end",
   x."migration_shortfall" AS "migration_shortfall",
+  x."internal_migration" AS "internal_migration",
+  x."adjustment" AS "adjustment",
   r.id AS "result_id",
   r."version" AS "version"
 FROM _result r JOIN _projection_component x ON x.result_id = r.id
@@ -393,6 +548,8 @@ SELECT
   x."net_migration" AS "net_migration",
   x."population_end" AS "population_end",
   x."migration_shortfall" AS "migration_shortfall",
+  x."internal_migration" AS "internal_migration",
+  x."adjustment" AS "adjustment",
   r.id AS "result_id",
   r."version" AS "version",
   r.is_current AS "is_current"
@@ -414,6 +571,9 @@ SELECT
   x."lower" AS "lower",
   x."upper" AS "upper",
   x."level" AS "level",
+  x."median" AS "median",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
   r.id AS "result_id",
   r."version" AS "version"
 FROM _result r JOIN _projection_indicator x ON x.result_id = r.id
@@ -434,10 +594,54 @@ SELECT
   x."lower" AS "lower",
   x."upper" AS "upper",
   x."level" AS "level",
+  x."median" AS "median",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
   r.id AS "result_id",
   r."version" AS "version",
   r.is_current AS "is_current"
 FROM _result r JOIN _projection_indicator x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "projection_rates": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mortality" AS "mortality",
+  x."survival_ratio" AS "survival_ratio",
+  x."fertility" AS "fertility",
+  x."net_migration" AS "net_migration",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _projection_rate x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "projection_rates_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mortality" AS "mortality",
+  x."survival_ratio" AS "survival_ratio",
+  x."fertility" AS "fertility",
+  x."net_migration" AS "net_migration",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _projection_rate x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
     "projections": """
@@ -451,6 +655,11 @@ SELECT
   x."age_start" AS "age_start",
   x."age_end" AS "age_end",
   x."population" AS "population",
+  x."median" AS "median",
+  x."lower_80" AS "lower_80",
+  x."upper_80" AS "upper_80",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
   r.id AS "result_id",
   r."version" AS "version"
 FROM _result r JOIN _projection x ON x.result_id = r.id
@@ -467,6 +676,11 @@ SELECT
   x."age_start" AS "age_start",
   x."age_end" AS "age_end",
   x."population" AS "population",
+  x."median" AS "median",
+  x."lower_80" AS "lower_80",
+  x."upper_80" AS "upper_80",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
   r.id AS "result_id",
   r."version" AS "version",
   r.is_current AS "is_current"
@@ -633,10 +847,73 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("code", name=op.f("pk_area")),
     )
     op.create_table(
+        "_backtest",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("measure", sa.Text(), nullable=False),
+        sa.Column("horizon", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("projected", sa.Double(), nullable=False),
+        sa.Column("observed", sa.Double(), nullable=False),
+        sa.Column("error", sa.Double(), nullable=False),
+        sa.Column("relative_error", sa.Double(), nullable=True),
+        sa.Column("within_80", sa.Integer(), nullable=True),
+        sa.Column("within_95", sa.Integer(), nullable=True),
+        sa.Column("median", sa.Double(), nullable=True),
+        sa.Column("lower_80", sa.Double(), nullable=True),
+        sa.Column("upper_80", sa.Double(), nullable=True),
+        sa.Column("lower_95", sa.Double(), nullable=True),
+        sa.Column("upper_95", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_backtest")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_backtest_score",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("measure", sa.Text(), nullable=False),
+        sa.Column("breakdown", sa.Text(), nullable=False),
+        sa.Column("horizon", sa.Integer(), nullable=True),
+        sa.Column("age_start", sa.Integer(), nullable=True),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("comparisons", sa.Integer(), nullable=False),
+        sa.Column("mean_error", sa.Double(), nullable=False),
+        sa.Column("mean_absolute_error", sa.Double(), nullable=False),
+        sa.Column("mean_absolute_relative_error", sa.Double(), nullable=True),
+        sa.Column("coverage_80", sa.Double(), nullable=True),
+        sa.Column("coverage_95", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_backtest_score")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "_dataset",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("is_derived", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_dataset")),
+    )
+    op.create_table(
+        "_forecast_parameter",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=True),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("component", sa.Text(), nullable=False),
+        sa.Column("model", sa.Text(), nullable=False),
+        sa.Column("parameter", sa.Text(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=True),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("normalisation", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_forecast_parameter")),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "_indicator",
@@ -710,6 +987,11 @@ def upgrade() -> None:
         sa.Column("age_start", sa.Integer(), nullable=False),
         sa.Column("age_end", sa.Integer(), nullable=True),
         sa.Column("population", sa.Double(), nullable=False),
+        sa.Column("median", sa.Double(), nullable=True),
+        sa.Column("lower_80", sa.Double(), nullable=True),
+        sa.Column("upper_80", sa.Double(), nullable=True),
+        sa.Column("lower_95", sa.Double(), nullable=True),
+        sa.Column("upper_95", sa.Double(), nullable=True),
         sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_projection")),
         sqlite_with_rowid=False,
     )
@@ -727,6 +1009,8 @@ def upgrade() -> None:
         sa.Column("net_migration", sa.Double(), nullable=False),
         sa.Column("population_end", sa.Double(), nullable=False),
         sa.Column("migration_shortfall", sa.Double(), nullable=False),
+        sa.Column("internal_migration", sa.Double(), nullable=True),
+        sa.Column("adjustment", sa.Double(), nullable=True),
         sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_projection_component")),
         sqlite_with_rowid=False,
     )
@@ -743,7 +1027,27 @@ def upgrade() -> None:
         sa.Column("lower", sa.Double(), nullable=True),
         sa.Column("upper", sa.Double(), nullable=True),
         sa.Column("level", sa.Double(), nullable=True),
+        sa.Column("median", sa.Double(), nullable=True),
+        sa.Column("lower_95", sa.Double(), nullable=True),
+        sa.Column("upper_95", sa.Double(), nullable=True),
         sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_projection_indicator")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_projection_rate",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("sex", sa.Text(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("mortality", sa.Double(), nullable=False),
+        sa.Column("survival_ratio", sa.Double(), nullable=True),
+        sa.Column("fertility", sa.Double(), nullable=True),
+        sa.Column("net_migration", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_projection_rate")),
         sqlite_with_rowid=False,
     )
     op.create_table(
