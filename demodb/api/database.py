@@ -6,12 +6,13 @@ from demodb.api.loading import Loading
 from demodb.api.querying import Querying
 from demodb.api.running import Running
 from demodb.api.setup import Setup
+from demodb.api.survival import Survival
 from demodb.model.progress import Progress
 from demodb.store.location import Location
 from demodb.store.lock import DEFAULT_WAIT_SECONDS
 
 
-class Database(Setup, Loading, Running, Querying):
+class Database(Setup, Loading, Running, Survival, Querying):
     """A demodb database; get one from `connect`. A refusal raises `DemodbError`."""
 
 

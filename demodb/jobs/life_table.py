@@ -1,6 +1,8 @@
 """The `life-table` job."""
 
+import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Literal
 
 import numpy as np
@@ -24,9 +26,10 @@ from demodb.jobs.sources.tables import (
 )
 from demodb.methods.arrays import Array
 from demodb.methods.life_tables import LifeTable, abridge, survival_ratios
+from demodb.methods.probabilities import force_of_mortality
 from demodb.methods.uncertainty import life_expectancy_limits
-from demodb.model.periods import Period
-from demodb.model.terms import RESULT_SEXES, Sex
+from demodb.model.periods import Period, years_between
+from demodb.model.terms import RESULT_SEXES, Kind, Sex
 from demodb.store.models.core_results import LifeTableRow
 
 Source = TableSource | CombinedSource
@@ -47,6 +50,11 @@ class LifeTableParameters(Conventions):
         le=50,
         description="Calendar years of deaths and exposure to add up for each table.",
     )
+    census: bool = Field(
+        False,
+        description="One table for each population count, from it alone and the deaths of the "
+        "pool_years around it.",
+    )
 
 
 class LifeTableJob(Job[LifeTableParameters, Source]):
@@ -64,18 +72,22 @@ class LifeTableJob(Job[LifeTableParameters, Source]):
         self, holdings: Holdings, parameters: LifeTableParameters
     ) -> Iterator[Task[Source] | Skip]:
         periods = observed_periods(holdings, *MORTALITY_KINDS)
-        pooled = pooled_periods(periods, parameters.pool_years)
-        if periods and not pooled:
-            reason = f"no {parameters.pool_years} calendar years in a row have deaths"
-            yield Skip(Sex.TOTAL, Period(periods[0].start, periods[-1].end), reason)
-        for period in pooled:
+        if parameters.census:
+            inputs = _around_censuses(holdings, parameters.pool_years)
+            lack = "no population count has deaths in each of the years around it"
+        else:
+            inputs = dict.fromkeys(pooled_periods(periods, parameters.pool_years), holdings)
+            lack = f"no {parameters.pool_years} calendar years in a row have deaths"
+        if periods and not inputs:
+            yield Skip(Sex.TOTAL, Period(periods[0].start, periods[-1].end), lack)
+        for period, held in inputs.items():
             for sex in RESULT_SEXES:
-                if has_sex(holdings, sex, period, *MORTALITY_KINDS):
+                if has_sex(held, sex, period, *MORTALITY_KINDS):
                     try:
-                        source = _source(holdings, sex, period, parameters)
+                        source = _source(held, sex, period, parameters)
                         yield Task(holdings.area, sex, period, source.slices, source)
-                    except LackingInputError as lack:
-                        yield Skip(sex, period, str(lack))
+                    except LackingInputError as error:
+                        yield Skip(sex, period, str(error))
 
     def compute(self, batch: Batch[LifeTableParameters, Source]) -> None:
         wanted: dict[tuple[Task[Source], Sex], tuple[TableSource, list[str]]] = {}
@@ -105,6 +117,24 @@ class LifeTableJob(Job[LifeTableParameters, Source]):
                 if isinstance(task.recipe, CombinedSource)
             ]
             _store(batch, tasks, combined.combine(*sexes, shares), None)
+
+
+def _around_censuses(holdings: Holdings, years: int) -> dict[Period, Holdings]:
+    """For each count, the years centred on it, and holdings of just that count and the deaths."""
+    complete = pooled_periods(observed_periods(holdings, Kind.DEATHS), years)
+    nearest: dict[Period, Period] = {}
+    for count in holdings.slices(Kind.POPULATION):
+        middle = count.start.year + years_between(date(count.start.year, 1, 1), count.start)
+        window = Period.of_years(math.ceil(middle - years / 2 - 0.5 + 1e-9), years)
+        if window in complete:
+            rivals = (nearest.get(window, count), count)
+            nearest[window] = min(rivals, key=lambda each: abs(each.start - window.middle))
+
+    def only(count: Period) -> Holdings:
+        census = list(holdings.slices(Kind.POPULATION)[count].values())
+        return holdings.restricted(lambda s: s.key.kind is Kind.DEATHS or s in census)
+
+    return {window: only(count) for window, count in nearest.items()}
 
 
 def _source(holdings: Holdings, sex: Sex, period: Period, conventions: Conventions) -> Source:
@@ -140,9 +170,12 @@ def _store(
     for index in np.flatnonzero(np.isin(table.ages, _INDICATOR_AGES)):
         at_age = None if limits is None else (limits[0][:, index], limits[1][:, index])
         batch.indicator(tasks, f"e{table.ages[index]:g}", table.ex[:, index], at_age)
+    ages = table.ages
     if batch.parameters.ages == "abridged":
-        ages = table.ages
-        table = abridge(table, ages[(ages % 5 == 0) | (ages == 1) | (ages == ages[0])])
+        ages = ages[(ages % 5 == 0) | (ages == 1) | (ages == ages[0])]
+    force = force_of_mortality(table, ages)
+    if len(ages) < len(table.ages):
+        table = abridge(table, ages)
     columns = ("mx", "qx", "ax", "lx", "dx", "person_years", "person_years_above", "ex")
     batch.add(
         LifeTableRow,
@@ -150,6 +183,7 @@ def _store(
         age_start=table.ages,
         age_end=np.append(table.ages[1:], np.inf),
         survival_ratio=survival_ratios(table),
+        force_of_mortality=force,
         **{name: getattr(table, name) for name in columns},
     )
 

@@ -28,7 +28,7 @@ def decay_for_mean(mean: Array) -> Array:
     return floats(k)
 
 
-def _curves(table: LifeTable, ages: ArrayLike) -> tuple[Array, Array]:
+def curves(table: LifeTable, ages: ArrayLike) -> tuple[Array, Array]:
     """lx and Tx at exact ages."""
     ages = np.atleast_1d(floats(ages))
     if not np.all(ages >= table.ages[0]):
@@ -65,10 +65,10 @@ def _curves(table: LifeTable, ages: ArrayLike) -> tuple[Array, Array]:
 
 def survivors_at(table: LifeTable, ages: ArrayLike) -> Array:
     """lx at any exact ages, whole or not, shaped ``(..., len(ages))``."""
-    return _curves(table, ages)[0]
+    return curves(table, ages)[0]
 
 
 def person_years_between(table: LifeTable, edges: ArrayLike) -> Array:
     """nLx for any adjoining groups; an infinite last edge makes the last group open."""
-    above = _curves(table, edges)[1]
+    above = curves(table, edges)[1]
     return np.maximum(above[..., :-1] - above[..., 1:], 0.0)

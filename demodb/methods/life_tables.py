@@ -56,7 +56,7 @@ def life_table(
     *,
     a0: InfantRule | ArrayLike = "andreev-kingkade",
     ax: AxRule | ArrayLike = "greville",
-    radix: float = 100_000.0,
+    radix: ArrayLike = 100_000.0,
 ) -> LifeTable:
     """Life tables from death rates, with L = l / m in the open group.
 
@@ -79,7 +79,7 @@ def life_table(
     mx = np.atleast_1d(floats(mx))
     ages = increasing_ages(ages, mx.shape[-1])
     _check_rates(mx, ages)
-    if not radix > 0:
+    if not np.all(floats(radix) > 0):
         raise MethodError("the radix must be positive")
     widths, closed = np.diff(ages), mx[..., :-1]
     separation = np.empty_like(mx)
@@ -109,7 +109,8 @@ def life_table(
 
     qx = np.ones_like(mx)
     np.minimum(hazard / (1 + (widths - a) * closed), 1.0, out=qx[..., :-1])
-    lx = np.full_like(mx, radix)
+    lx = np.empty_like(mx)
+    lx[..., 0] = floats(radix)
     np.subtract(1, qx[..., :-1], out=lx[..., 1:])
     np.cumprod(lx, axis=-1, out=lx)
     dx = lx * qx

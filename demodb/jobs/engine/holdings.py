@@ -58,6 +58,11 @@ class Holdings:
         """The holdings of an area that `Job.related_areas` names."""
         return self._neighbours[area]
 
+    def restricted(self, keep: Callable[[StoredSlice], bool]) -> "Holdings":
+        """This area as if it held only some of its slices."""
+        held = (s for kind in self._slices.values() for by in kind.values() for s in by.values())
+        return Holdings.gather([self.area], self.areas, filter(keep, held))[self.area]
+
     def remember(self, key: Hashable, find: Callable[[], T]) -> T:
         """Work something out once for all of the area's tasks."""
         if key not in self._remembered:

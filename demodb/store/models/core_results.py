@@ -36,6 +36,7 @@ class LifeTableRow(ResultRows):
         doc="L(x+n)/Lx, and T(x+n)/Tx in the last closed group. In an abridged table the first "
         "row is births into 0-4, the second 0-4 into 5-9."
     )
+    force_of_mortality: Mapped[float] = mapped_column(doc="The rate of dying at exact age_start.")
 
 
 class RateRow(Bounded, ResultRows):
