@@ -480,6 +480,7 @@ SELECT
   x."person_years_above" AS "person_years_above",
   x."ex" AS "ex",
   x."survival_ratio" AS "survival_ratio",
+  x."force_of_mortality" AS "force_of_mortality",
   r.id AS "result_id",
   r."version" AS "version"
 FROM _result r JOIN _life_table x ON x.result_id = r.id
@@ -505,6 +506,7 @@ SELECT
   x."person_years_above" AS "person_years_above",
   x."ex" AS "ex",
   x."survival_ratio" AS "survival_ratio",
+  x."force_of_mortality" AS "force_of_mortality",
   r.id AS "result_id",
   r."version" AS "version",
   r.is_current AS "is_current"
@@ -956,6 +958,7 @@ def upgrade() -> None:
         sa.Column("person_years_above", sa.Double(), nullable=False),
         sa.Column("ex", sa.Double(), nullable=False),
         sa.Column("survival_ratio", sa.Double(), nullable=True),
+        sa.Column("force_of_mortality", sa.Double(), nullable=False),
         sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_life_table")),
         sqlite_with_rowid=False,
     )
