@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from demodb.api.handle import Handle
 from demodb.model.area_names import AreaFinder
-from demodb.store import areas, queries
+from demodb.store import areas, moments, queries
 from demodb.store.queries import Rows
 
 if TYPE_CHECKING:
@@ -29,7 +29,10 @@ class Querying(Handle):
             return as_frame(answer)
 
     def show(self, view: str, *, limit: int | None = None, **filters: object) -> "pd.DataFrame":
-        """A view's rows. Each keyword names a column, with one value or a list of them."""
+        """A view's rows. Each keyword names a column, with one value or a list of them.
+
+        With `release` (a name) or `as_of` (a time), the view reads as it did then.
+        """
         with self._view(view, filters, limit) as answer:
             return as_frame(answer)
 
@@ -43,12 +46,19 @@ class Querying(Handle):
         self, name: str, filters: Mapping[str, object], limit: int | None = None
     ) -> Iterator[Rows]:
         view = queries.find_view(name)
+        filters = dict(filters)
+        release = None if "release" in view.column_names else filters.pop("release", None)
+        when = [None if v is None else str(v) for v in (release, filters.pop("as_of", None))]
         wanted: dict[str, Sequence[object]] = {
             column: list(value) if isinstance(value, list | tuple | set | range) else [value]
             for column, value in filters.items()
             if value is not None
         }
         with self._reader() as store, store.reading() as connection:
+            if moment := moments.chosen(connection, *when):
+                view = queries.view_at(view, moment)
+                if not any(moment):
+                    self._progress.say("Nothing had been loaded by then.")
             if "area" in wanted:
                 finder = AreaFinder(areas.read_areas(connection))
                 wanted["area"] = [finder.find(str(label)) for label in wanted["area"]]

@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 _COLUMNS = ("dataset", "variant", "area", "sex", "year", "indicator")
+TIME_FORMS = '2025-03-31 (its end) or "2025-03-31 18:00", in UTC unless an offset follows'
 
 
-def _years(text: str) -> range:
+def years_of(text: str) -> range:
     first, _, last = text.partition("-")
     if not (first.isdecimal() and (last or first).isdecimal() and len(last or first) <= 4):
         raise click.BadParameter(f"write 2017 or 2010-2019, not {text!r}.", param_hint="--year")
@@ -18,14 +19,24 @@ def _years(text: str) -> range:
     return range(int(first), int(last or first) + 1)
 
 
+def moment_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --release and --as-of."""
+    as_of = click.option("--as-of", metavar="TIME", help=f"As it was then: {TIME_FORMS}.")
+    release = click.option("--release", metavar="NAME", help="As it was at this release.")
+    return release(as_of(command))
+
+
 def filter_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options, and pass them on as one argument, `filters`: the values for each column."""
+    """Add the options, and pass them on as one argument, `filters`.
+
+    It holds a list of values for each column and, where given, one for `release` or `as_of`.
+    """
 
     @wraps(command)
     def gathered(where: tuple[str, ...], **options: Any) -> None:
         filters = {name: list(values) for name in _COLUMNS if (values := options.pop(name))}
         if "year" in filters:
-            filters["year"] = [year for text in filters["year"] for year in _years(text)]
+            filters["year"] = [year for text in filters["year"] for year in years_of(text)]
         for condition in where:
             column, equals, value = condition.partition("=")
             if not equals:
@@ -33,11 +44,12 @@ def filter_options(command: Callable[..., None]) -> Callable[..., None]:
                     f"write COLUMN=VALUE, not {condition!r}.", param_hint="--where"
                 )
             filters.setdefault(column.strip(), []).append(value)
-        command(filters=filters, **options)
+        moment = {n: v for n in ("release", "as_of") if (v := options.pop(n)) is not None}
+        command(filters=filters | moment, **options)
 
     decorated: Callable[..., None] = click.option(
         "--where", multiple=True, metavar="COLUMN=VALUE", help="Only this value of any column."
-    )(gathered)
+    )(moment_options(gathered))
     for name in reversed(_COLUMNS):
         what = "year, or years as 2010-2019" if name == "year" else name
         decorated = click.option(

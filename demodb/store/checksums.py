@@ -5,6 +5,8 @@ adds nothing, so a column that a later migration appends leaves old checksums as
 reveal a value changed by hand; they are no defence against forgery.
 """
 
+import hashlib
+import json
 import zlib
 from typing import Any
 
@@ -15,6 +17,11 @@ from demodb.store.bulk import Columns
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 _MIXER = np.uint64(0xBF58476D1CE4E5B9)
+
+
+def digest_of(record: object) -> str:
+    """SHA-256 of lists of text and whole numbers."""
+    return hashlib.sha256(json.dumps(record).encode()).hexdigest()
 
 
 def _code(text: object) -> float:

@@ -85,9 +85,17 @@ def _postgres_engine(location: Location, database: str | None = None) -> Engine:
     url = location.url if database is None else location.url.set(database=database)
     timeout = {} if "connect_timeout" in url.query else {"connect_timeout": CONNECT_SECONDS}
     try:
-        return create_engine(url, poolclass=NullPool, connect_args=timeout, hide_parameters=True)
+        engine = create_engine(url, poolclass=NullPool, connect_args=timeout, hide_parameters=True)
     except ImportError:
         raise DemodbError("PostgreSQL needs demodb's `postgres` extra (psycopg 3).") from None
+
+    @event.listens_for(engine, "connect")
+    def settle(driver: Any, _: object) -> None:
+        # A server's own settings must not shift times or round numbers on their way out.
+        driver.execute("SET TIME ZONE 'UTC'; SET extra_float_digits = 3; SET DateStyle = ISO")
+        driver.commit()
+
+    return engine
 
 
 def _connect(location: Location, create: bool) -> Connection:

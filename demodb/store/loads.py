@@ -1,14 +1,17 @@
 """Records loads, and summarises what they left."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
+from typing import Any
 
-from sqlalchemy import Connection, func, insert, select, true
+from sqlalchemy import Connection, func, insert, select, true, update
 
 from demodb.model.slices import Slice
-from demodb.store import bulk
-from demodb.store.models.inputs import DeliveryRow, LoadRow
+from demodb.store import bulk, moments
+from demodb.store.checksums import digest_of
+from demodb.store.models.inputs import DeliveryRow
+from demodb.store.moments import LOAD
 from demodb.store.slices import SLICE, add_dataset, supersede, write_slices
 
 
@@ -43,14 +46,25 @@ def write_load(
 ) -> int:
     """Store a load with the slices that it brings; those it found stored are noted as its too."""
     add_dataset(connection, record.dataset, derived=False)
-    load_id = bulk.next_id(connection, LoadRow.__table__)
+    load_id = bulk.next_id(connection, LOAD)
     values = {"id": load_id, "loaded_at": datetime.now(UTC), **asdict(record)}
-    connection.execute(insert(LoadRow.__table__).values(values))
+    counts = {"new": len(new) - len(superseded), "revised": len(superseded)}
+    values |= {**counts, "unchanged": len(unchanged), "last_run": moments.present(connection).run}
+    connection.execute(insert(LOAD).values({**values, "seal": ""}))
     supersede(connection, superseded)
     ids = write_slices(connection, record.dataset, new, load_id=load_id)
     deliveries = [(load_id, slice_id) for slice_id in (*unchanged, *ids)]
     bulk.insert_rows(connection, DeliveryRow.__table__, "load_id slice_id", deliveries)
+    mark = seal(values, (*unchanged, *ids))
+    connection.execute(update(LOAD).where(LOAD.c.id == load_id).values(seal=mark))
     return load_id
+
+
+def seal(load: Mapping[Any, Any], slice_ids: Iterable[int]) -> str:
+    """What `verify` holds a load's record to. Stored seals depend on this very recipe."""
+    names = "id dataset file_name sha256 format options notes new revised unchanged last_run"
+    when = moments.in_utc(load["loaded_at"]).isoformat()
+    return digest_of([*(load[name] for name in names.split()), when, sorted(slice_ids)])
 
 
 def holdings(connection: Connection) -> list[Holding]:

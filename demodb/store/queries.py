@@ -8,7 +8,8 @@ from typing import Any
 
 from demodb.errors import DemodbError, UsageError, suggest
 from demodb.store.connection import Store, driver_errors
-from demodb.store.views import View, views
+from demodb.store.eras import Moment, Past
+from demodb.store.views import View, views, views_in
 
 _FETCH = 5000
 _READING_ACTIONS = (
@@ -32,6 +33,14 @@ def find_view(name: str) -> View:
     if normal not in views():
         raise UsageError(f'There is no view "{name}". {suggest(normal, views())}'.strip())
     return views()[normal]
+
+
+def view_at(view: View, moment: Moment) -> View:
+    """A view as it read at an earlier moment."""
+    earlier = views_in(Past(*moment))
+    if view.name not in earlier:
+        raise UsageError(f"The view {view.name} cannot be read at a release or an earlier time.")
+    return earlier[view.name]
 
 
 def _fetch(cursor: Any) -> Iterator[tuple[Any, ...]]:

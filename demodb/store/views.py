@@ -5,7 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from demodb.model.terms import MIGRATION_KINDS, RATE_KINDS, Kind, Qualifier
+from demodb.store.eras import NOW, Era, Past
 from demodb.store.models.base import Base, ResultRows, result_tables
+
+HISTORY, BY_RELEASE = "_history", "_by_release"
+"""The endings of the twins of each input and result view."""
 
 GLOSSARY = {
     "dataset": "The named source.",
@@ -68,39 +72,42 @@ def columns_of(table: str, alias: str, names: str) -> tuple[Column, ...]:
     return tuple(columns)
 
 
-def _with_history(view: View, alias: str, *more: Column, current: str = "") -> Iterator[View]:
-    flag = Column("is_current", f"{alias}.is_current", GLOSSARY["is_current"])
+def _computed(columns: tuple[Column, ...], **expressions: str) -> tuple[Column, ...]:
+    return tuple(replace(c, expression=expressions.get(c.name, c.expression)) for c in columns)
+
+
+def _with_history(view: View, is_current: str, *more: Column, current: str = "") -> Iterator[View]:
+    flag = Column("is_current", is_current, GLOSSARY["is_current"])
     conditions = (*view.conditions, flag.expression, *filter(None, [current]))
     yield replace(view, conditions=conditions)
     yield replace(
         view,
-        name=f"{view.name}_history",
+        name=view.name + HISTORY,
         meaning=f"Every version of {view.name}.",
         columns=(*view.columns, *more, flag),
     )
 
 
-def _input_view(name: str, meaning: str, kinds: tuple[Kind, ...], *extra: Column) -> View:
+def _input_view(era: Era, name: str, meaning: str, kinds: tuple[Kind, ...], *extra: Column) -> View:
     when = "date=period_start" if name == "population" else "period_start period_end"
     columns = (
         *columns_of("_slice", "s", f"dataset area sex {when} year"),
         *columns_of("_observation", "o", "age_start age_end value"),
-        *columns_of("_slice", "s", "load_id"),
+        *_computed(columns_of("_slice", "s", "load_id"), load_id=era.slice_load),
         *extra,
     )
     listed = ", ".join(f"'{kind}'" for kind in kinds)
-    published = "(SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL"
     return View(
         name,
         meaning,
         columns,
         "_slice s JOIN _observation o ON o.slice_id = s.id",
-        (f"s.kind IN ({listed})", f"(s.result_id IS NULL OR {published})"),
+        (f"s.kind IN ({listed})", era.slice_exists),
         ("s.dataset", "s.area", "s.period_start", "s.kind", "s.sex", "s.id", "o.position"),
     )
 
 
-def _input_views() -> Iterator[View]:
+def _input_views(era: Era) -> Iterator[View]:
     cohort = columns_of("_observation", "o", "cohort")
     flow = Column(
         "flow",
@@ -118,23 +125,23 @@ def _input_views() -> Iterator[View]:
         "Whether the count is within the borders that held until that day.",
     )
     yield from _with_history(
-        _input_view("population", "Persons at a date.", (Kind.POPULATION,)),
-        "s",
+        _input_view(era, "population", "Persons at a date.", (Kind.POPULATION,)),
+        era.slice_is_current,
         old_borders,
         current=f"NOT {old_borders.expression}",
     )
     kind = columns_of("_slice", "s", "kind")
     for view in (
-        _input_view("deaths", "Deaths in a period.", (Kind.DEATHS,), *cohort),
-        _input_view("births", "Births in a period.", (Kind.BIRTHS,), *cohort),
-        _input_view("exposures", "Person-years lived in a period.", (Kind.EXPOSURE,), *cohort),
-        _input_view("migration", "Moves in a period.", MIGRATION_KINDS, flow, visitors),
-        _input_view("loaded_rates", "Rates and ratios as loaded.", RATE_KINDS, *kind),
+        _input_view(era, "deaths", "Deaths in a period.", (Kind.DEATHS,), *cohort),
+        _input_view(era, "births", "Births in a period.", (Kind.BIRTHS,), *cohort),
+        _input_view(era, "exposures", "Person-years lived in a period.", (Kind.EXPOSURE,), *cohort),
+        _input_view(era, "migration", "Moves in a period.", MIGRATION_KINDS, flow, visitors),
+        _input_view(era, "loaded_rates", "Rates and ratios as loaded.", RATE_KINDS, *kind),
     ):
-        yield from _with_history(view, "s")
+        yield from _with_history(view, era.slice_is_current)
 
 
-def _result_view(model: type[ResultRows]) -> View:
+def _result_view(era: Era, model: type[ResultRows]) -> View:
     table = model.__table__
     shared = ["dataset", "variant", "area", "sex", "year", *["job"] * model.shows_job]
     if "date" not in table.c:
@@ -155,11 +162,12 @@ def _result_view(model: type[ResultRows]) -> View:
         (model.__doc__ or "").strip().splitlines()[0],
         columns,
         f"_result r JOIN {table.name} x ON x.result_id = r.id",
-        ("r.version IS NOT NULL",),
+        (era.result_exists,),
         (*_RESULT_ORDER, "x.position"),
     )
 
 
+_RESULT_KEY = "dataset variant area sex year job period_start period_end"
 _RESULT_ORDER = ("r.dataset", "r.variant", "r.area", "r.period_start", "r.sex", "r.job", "r.id")
 
 
@@ -178,42 +186,59 @@ def _catalogue_views() -> Iterator[View]:
         "_indicator_definition",
         "indicator job unit meaning",
     )
-    yield _table_view(
-        "variants", "Named sets of parameters.", "_variant", "job variant parameters selection"
-    )
-    yield _table_view(
+
+
+def _event_views(era: Era) -> Iterator[View]:
+    record = "load_id=id dataset file_name sha256 format options notes loaded_at"
+    retracted = " AND ".join(("w.load_id = t.id", *era.up_to("retraction", "w.id")))
+    yield View(
         "loads",
         "Files taken in.",
-        "_load",
-        "load_id=id dataset file_name sha256 format options notes loaded_at",
+        (
+            *columns_of("_load", "t", f"{record} new revised unchanged"),
+            *columns_of("_retraction", "w", "retracted_at retraction_reason=reason"),
+        ),
+        f"_load t LEFT JOIN _retraction w ON {retracted}",
+        era.up_to("load", "t.id"),
+        ("t.id",),
     )
     yield _table_view(
         "runs",
         "Runs that had work to do.",
         "_run",
-        "run_id=id started_at finished_at computed withdrawn skipped failed software",
+        "run_id=id started_at finished_at computed withdrawn skipped failed software dropped",
+        *era.up_to("run", "t.id"),
     )
-    yield _table_view("releases", "Named states.", "_release", "name created_at run_id")
 
 
-def _provenance_views() -> Iterator[View]:
-    key = "dataset variant area sex year job period_start period_end"
-    detail = "parameters method_version fingerprint notes run_id retired_run_id is_current"
-    yield View(
-        "results",
-        "Every version of every result, with its parameters and assumptions.",
-        columns_of("_result", "r", f"{key} {detail} result_id=id version"),
-        "_result r",
-        ("r.version IS NOT NULL",),
-        _RESULT_ORDER,
+def _present_views() -> Iterator[View]:
+    """Those whose earlier states are not kept."""
+    yield _table_view(
+        "variants", "Named sets of parameters.", "_variant", "job variant parameters selection"
     )
     same = " AND ".join(f"c.{n} = p.{n}" for n in ("job", "variant", "dataset", "area", "run_id"))
     yield View(
         "problems",
         "Results that the last run of their variant and area skipped or failed.",
-        columns_of("_problem", "p", f"{key} state reason run_id"),
+        columns_of("_problem", "p", f"{_RESULT_KEY} state reason run_id"),
         f"_problem p JOIN _checkpoint c ON {same}",
         order=("p.dataset", "p.variant", "p.area", "p.job", "p.period_start", "p.sex"),
+    )
+
+
+def _provenance_views(era: Era) -> Iterator[View]:
+    detail = "parameters method_version fingerprint notes run_id retired_run_id is_current"
+    yield View(
+        "results",
+        "Every version of every result, with its parameters and assumptions.",
+        _computed(
+            columns_of("_result", "r", f"{_RESULT_KEY} {detail} result_id=id version"),
+            retired_run_id=era.retired_run,
+            is_current=era.result_is_current,
+        ),
+        "_result r",
+        (era.result_exists,),
+        _RESULT_ORDER,
     )
     yield View(
         "lineage",
@@ -221,11 +246,13 @@ def _provenance_views() -> Iterator[View]:
         (
             *columns_of("_lineage", "l", "result_id"),
             *columns_of("_slice", "s", "slice_id=id dataset kind area sex year"),
-            *columns_of("_slice", "s", "period_start period_end load_id"),
+            *_computed(
+                columns_of("_slice", "s", "period_start period_end load_id"), load_id=era.slice_load
+            ),
             Column("derived_by", "s.result_id", "The result that wrote a derived slice."),
         ),
         "_lineage l JOIN _slice s ON s.id = l.slice_id JOIN _result r ON r.id = l.result_id",
-        ("r.version IS NOT NULL",),
+        (era.result_exists,),
         ("l.result_id", "s.id"),
     )
     yield View(
@@ -236,15 +263,52 @@ def _provenance_views() -> Iterator[View]:
             Column("upstream_id", "u.upstream_id", "The result that it used; see results."),
         ),
         "_upstream u JOIN _result r ON r.id = u.result_id",
-        ("r.version IS NOT NULL",),
+        (era.result_exists,),
         ("u.result_id", "u.upstream_id"),
     )
 
 
+def _versioned_views(era: Era) -> Iterator[View]:
+    yield from _input_views(era)
+    for model in result_tables():
+        yield from _with_history(_result_view(era, model), era.result_is_current)
+
+
+def _release_views() -> Iterator[View]:
+    yield _table_view(
+        "releases",
+        "Named states, which never change.",
+        "_release",
+        "name created_at run_id=last_run load_id=last_load results out_of_date note",
+    )
+    era = Past("e.last_run", "e.last_load", "e.last_retraction")
+    release = Column("release", "e.name", "The release's name; see releases.")
+    yield View(
+        "release_results",
+        "The versions of results that make up each release.",
+        (release, *columns_of("_result", "r", f"{_RESULT_KEY} result_id=id version")),
+        "_release e CROSS JOIN _result r",
+        (era.result_exists, era.result_is_current),
+        ("e.name", *_RESULT_ORDER),
+    )
+    for view in _versioned_views(era):
+        if not view.name.endswith(HISTORY):
+            yield View(
+                view.name + BY_RELEASE,
+                f"What {view.name} held at each release.",
+                (release, *view.columns),
+                f"_release e CROSS JOIN {view.source}",
+                view.conditions,
+                ("e.name", *view.order),
+            )
+
+
+def views_in(era: Era) -> dict[str, View]:
+    """The views that can be read as they were at an earlier moment."""
+    groups = (_catalogue_views(), _versioned_views(era), _event_views(era), _provenance_views(era))
+    return {view.name: view for group in groups for view in group}
+
+
 @cache
 def views() -> dict[str, View]:
-    results = (
-        view for model in result_tables() for view in _with_history(_result_view(model), "r")
-    )
-    every = (*_catalogue_views(), *_input_views(), *results, *_provenance_views())
-    return {view.name: view for view in every}
+    return views_in(NOW) | {view.name: view for view in (*_present_views(), *_release_views())}

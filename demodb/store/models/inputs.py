@@ -42,6 +42,11 @@ class LoadRow(Base):
     options: Mapped[str] = mapped_column(doc="The options of the load, as JSON.")
     notes: Mapped[str] = mapped_column(doc="Assumptions and warnings, one to a line.")
     loaded_at: Mapped[datetime] = mapped_column(doc="When, in UTC.")
+    new: Mapped[int] = mapped_column(doc="Slices that it added.")
+    revised: Mapped[int] = mapped_column(doc="Slices that it superseded.")
+    unchanged: Mapped[int] = mapped_column(doc="Slices that it found already stored.")
+    last_run: Mapped[int] = mapped_column(doc="The run before it, which no clock has to tell.")
+    seal: Mapped[str] = mapped_column(doc="SHA-256 of this record and of the slices that it held.")
 
 
 class LayoutRow(Base):
@@ -86,7 +91,9 @@ class SliceRow(Base):
         BigInteger, doc="40 bits of the digest. Their sum tells whether an area has changed."
     )
     load_id: Mapped[int | None] = mapped_column(
-        ForeignKey("_load.id"), doc="The load that brought it; NULL in a derived dataset."
+        ForeignKey("_load.id"),
+        doc="The load that brought it or, if that is retracted, the last one with the same "
+        "numbers; NULL in a derived dataset.",
     )
     result_id: Mapped[int | None] = mapped_column(ForeignKey("_result.id"))
     is_current: Mapped[bool]
@@ -123,5 +130,5 @@ class DeliveryRow(Base):
     __tablename__ = "_delivery"
     __table_args__ = (CLUSTERED,)
 
-    load_id: Mapped[int] = mapped_column(ForeignKey("_load.id"), primary_key=True)
     slice_id: Mapped[int] = mapped_column(ForeignKey("_slice.id"), primary_key=True)
+    load_id: Mapped[int] = mapped_column(ForeignKey("_load.id"), primary_key=True)

@@ -24,6 +24,7 @@ class RunRow(Base):
     withdrawn: Mapped[int | None] = mapped_column(doc="Results that lost their inputs.")
     skipped: Mapped[int | None] = mapped_column(doc="Results that lacked inputs.")
     failed: Mapped[int | None] = mapped_column(doc="Results that had bad inputs.")
+    dropped: Mapped[str | None] = mapped_column(doc="The variant that it dropped, if any.")
 
 
 class VariantRow(Base):
@@ -127,16 +128,6 @@ class ProblemRow(Base):
     state: Mapped[str] = mapped_column(doc="skipped (inputs are lacking) or failed (they are bad).")
     reason: Mapped[str] = mapped_column(doc="Why the result could not be computed.")
     fingerprint: Mapped[str]
-
-
-class ReleaseRow(Base):
-    """A name for the versions that were current once a given run had ended."""
-
-    __tablename__ = "_release"
-
-    name: Mapped[str] = mapped_column(primary_key=True, doc="The release's name.")
-    created_at: Mapped[datetime] = mapped_column(doc="When it was made, in UTC.")
-    run_id: Mapped[int] = mapped_column(ForeignKey("_run.id"), doc="The last run before it.")
 
 
 class IndicatorDefinitionRow(Base):
