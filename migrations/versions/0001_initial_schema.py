@@ -30,45 +30,6 @@ SELECT
   t."meaning" AS "meaning"
 FROM _indicator_definition t
 """,
-    "variants": """
-SELECT
-  t."job" AS "job",
-  t."variant" AS "variant",
-  t."parameters" AS "parameters",
-  t."selection" AS "selection"
-FROM _variant t
-""",
-    "loads": """
-SELECT
-  t."id" AS "load_id",
-  t."dataset" AS "dataset",
-  t."file_name" AS "file_name",
-  t."sha256" AS "sha256",
-  t."format" AS "format",
-  t."options" AS "options",
-  t."notes" AS "notes",
-  t."loaded_at" AS "loaded_at"
-FROM _load t
-""",
-    "runs": """
-SELECT
-  t."id" AS "run_id",
-  t."started_at" AS "started_at",
-  t."finished_at" AS "finished_at",
-  t."computed" AS "computed",
-  t."withdrawn" AS "withdrawn",
-  t."skipped" AS "skipped",
-  t."failed" AS "failed",
-  t."software" AS "software"
-FROM _run t
-""",
-    "releases": """
-SELECT
-  t."name" AS "name",
-  t."created_at" AS "created_at",
-  t."run_id" AS "run_id"
-FROM _release t
-""",
     "population": """
 SELECT
   s."dataset" AS "dataset",
@@ -79,7 +40,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id"
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('population') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current AND NOT (s.qualifier = 'old-borders')
 """,
@@ -93,7 +54,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   (s.qualifier = 'old-borders') AS "old_borders",
   s.is_current AS "is_current"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
@@ -110,7 +71,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   o."cohort" AS "cohort"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('deaths') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
@@ -126,7 +87,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   o."cohort" AS "cohort",
   s.is_current AS "is_current"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
@@ -143,7 +104,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   o."cohort" AS "cohort"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('births') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
@@ -159,7 +120,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   o."cohort" AS "cohort",
   s.is_current AS "is_current"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
@@ -176,7 +137,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   o."cohort" AS "cohort"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('exposure') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
@@ -192,7 +153,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   o."cohort" AS "cohort",
   s.is_current AS "is_current"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
@@ -209,7 +170,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   CASE s.kind WHEN 'net-migration' THEN 'net' ELSE s.kind END AS "flow",
   (s.qualifier = 'visitors') AS "visitors"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
@@ -226,7 +187,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   CASE s.kind WHEN 'net-migration' THEN 'net' ELSE s.kind END AS "flow",
   (s.qualifier = 'visitors') AS "visitors",
   s.is_current AS "is_current"
@@ -244,7 +205,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   s."kind" AS "kind"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('mortality-rate', 'fertility-rate', 'sex-ratio-at-birth') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL) AND s.is_current
@@ -260,7 +221,7 @@ SELECT
   o."age_start" AS "age_start",
   o."age_end" AS "age_end",
   o."value" AS "value",
-  s."load_id" AS "load_id",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   s."kind" AS "kind",
   s.is_current AS "is_current"
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
@@ -775,6 +736,36 @@ SELECT
 FROM _result r JOIN _stable_population x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
+    "loads": """
+SELECT
+  t."id" AS "load_id",
+  t."dataset" AS "dataset",
+  t."file_name" AS "file_name",
+  t."sha256" AS "sha256",
+  t."format" AS "format",
+  t."options" AS "options",
+  t."notes" AS "notes",
+  t."loaded_at" AS "loaded_at",
+  t."new" AS "new",
+  t."revised" AS "revised",
+  t."unchanged" AS "unchanged",
+  w."retracted_at" AS "retracted_at",
+  w."reason" AS "retraction_reason"
+FROM _load t LEFT JOIN _retraction w ON w.load_id = t.id
+""",
+    "runs": """
+SELECT
+  t."id" AS "run_id",
+  t."started_at" AS "started_at",
+  t."finished_at" AS "finished_at",
+  t."computed" AS "computed",
+  t."withdrawn" AS "withdrawn",
+  t."skipped" AS "skipped",
+  t."failed" AS "failed",
+  t."software" AS "software",
+  t."dropped" AS "dropped"
+FROM _run t
+""",
     "results": """
 SELECT
   r."dataset" AS "dataset",
@@ -791,11 +782,42 @@ SELECT
   r."notes" AS "notes",
   r."run_id" AS "run_id",
   r."retired_run_id" AS "retired_run_id",
-  r."is_current" AS "is_current",
+  r.is_current AS "is_current",
   r."id" AS "result_id",
   r."version" AS "version"
 FROM _result r
 WHERE r.version IS NOT NULL
+""",
+    "lineage": """
+SELECT
+  l."result_id" AS "result_id",
+  s."id" AS "slice_id",
+  s."dataset" AS "dataset",
+  s."kind" AS "kind",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."year" AS "year",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
+  s.result_id AS "derived_by"
+FROM _lineage l JOIN _slice s ON s.id = l.slice_id JOIN _result r ON r.id = l.result_id
+WHERE r.version IS NOT NULL
+""",
+    "upstream_results": """
+SELECT
+  u."result_id" AS "result_id",
+  u.upstream_id AS "upstream_id"
+FROM _upstream u JOIN _result r ON r.id = u.result_id
+WHERE r.version IS NOT NULL
+""",
+    "variants": """
+SELECT
+  t."job" AS "job",
+  t."variant" AS "variant",
+  t."parameters" AS "parameters",
+  t."selection" AS "selection"
+FROM _variant t
 """,
     "problems": """
 SELECT
@@ -812,28 +834,393 @@ SELECT
   p."run_id" AS "run_id"
 FROM _problem p JOIN _checkpoint c ON c.job = p.job AND c.variant = p.variant AND c.dataset = p.dataset AND c.area = p.area AND c.run_id = p.run_id
 """,
-    "lineage": """
+    "releases": """
 SELECT
-  l."result_id" AS "result_id",
-  s."id" AS "slice_id",
+  t."name" AS "name",
+  t."created_at" AS "created_at",
+  t."last_run" AS "run_id",
+  t."last_load" AS "load_id",
+  t."results" AS "results",
+  t."out_of_date" AS "out_of_date",
+  t."note" AS "note"
+FROM _release t
+""",
+    "release_results": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  r."id" AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "population_by_release": """
+SELECT
+  e.name AS "release",
   s."dataset" AS "dataset",
-  s."kind" AS "kind",
   s."area" AS "area",
   s."sex" AS "sex",
+  s."period_start" AS "date",
   s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load), s.load_id) ELSE s.load_id END AS "load_id"
+FROM _release e CROSS JOIN _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('population') AND CASE WHEN s.result_id IS NULL THEN s.load_id <= e.last_load ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND r.run_id <= e.last_run) END AND CASE WHEN s.result_id IS NULL THEN s.id = COALESCE((SELECT z.id FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.dataset = s.dataset AND z.area = s.area AND z.kind = s.kind AND z.sex = s.sex AND z.period_start = s.period_start AND z.period_end = s.period_end AND z.qualifier = s.qualifier AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load ORDER BY d.load_id DESC LIMIT 1), 0) ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)) END AND NOT (s.qualifier = 'old-borders')
+""",
+    "deaths_by_release": """
+SELECT
+  e.name AS "release",
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
   s."period_start" AS "period_start",
   s."period_end" AS "period_end",
-  s."load_id" AS "load_id",
-  s.result_id AS "derived_by"
-FROM _lineage l JOIN _slice s ON s.id = l.slice_id JOIN _result r ON r.id = l.result_id
-WHERE r.version IS NOT NULL
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load), s.load_id) ELSE s.load_id END AS "load_id",
+  o."cohort" AS "cohort"
+FROM _release e CROSS JOIN _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('deaths') AND CASE WHEN s.result_id IS NULL THEN s.load_id <= e.last_load ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND r.run_id <= e.last_run) END AND CASE WHEN s.result_id IS NULL THEN s.id = COALESCE((SELECT z.id FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.dataset = s.dataset AND z.area = s.area AND z.kind = s.kind AND z.sex = s.sex AND z.period_start = s.period_start AND z.period_end = s.period_end AND z.qualifier = s.qualifier AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load ORDER BY d.load_id DESC LIMIT 1), 0) ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)) END
 """,
-    "upstream_results": """
+    "births_by_release": """
 SELECT
-  u."result_id" AS "result_id",
-  u.upstream_id AS "upstream_id"
-FROM _upstream u JOIN _result r ON r.id = u.result_id
-WHERE r.version IS NOT NULL
+  e.name AS "release",
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load), s.load_id) ELSE s.load_id END AS "load_id",
+  o."cohort" AS "cohort"
+FROM _release e CROSS JOIN _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('births') AND CASE WHEN s.result_id IS NULL THEN s.load_id <= e.last_load ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND r.run_id <= e.last_run) END AND CASE WHEN s.result_id IS NULL THEN s.id = COALESCE((SELECT z.id FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.dataset = s.dataset AND z.area = s.area AND z.kind = s.kind AND z.sex = s.sex AND z.period_start = s.period_start AND z.period_end = s.period_end AND z.qualifier = s.qualifier AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load ORDER BY d.load_id DESC LIMIT 1), 0) ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)) END
+""",
+    "exposures_by_release": """
+SELECT
+  e.name AS "release",
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load), s.load_id) ELSE s.load_id END AS "load_id",
+  o."cohort" AS "cohort"
+FROM _release e CROSS JOIN _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('exposure') AND CASE WHEN s.result_id IS NULL THEN s.load_id <= e.last_load ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND r.run_id <= e.last_run) END AND CASE WHEN s.result_id IS NULL THEN s.id = COALESCE((SELECT z.id FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.dataset = s.dataset AND z.area = s.area AND z.kind = s.kind AND z.sex = s.sex AND z.period_start = s.period_start AND z.period_end = s.period_end AND z.qualifier = s.qualifier AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load ORDER BY d.load_id DESC LIMIT 1), 0) ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)) END
+""",
+    "migration_by_release": """
+SELECT
+  e.name AS "release",
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load), s.load_id) ELSE s.load_id END AS "load_id",
+  CASE s.kind WHEN 'net-migration' THEN 'net' ELSE s.kind END AS "flow",
+  (s.qualifier = 'visitors') AS "visitors"
+FROM _release e CROSS JOIN _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('immigration', 'emigration', 'net-migration') AND CASE WHEN s.result_id IS NULL THEN s.load_id <= e.last_load ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND r.run_id <= e.last_run) END AND CASE WHEN s.result_id IS NULL THEN s.id = COALESCE((SELECT z.id FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.dataset = s.dataset AND z.area = s.area AND z.kind = s.kind AND z.sex = s.sex AND z.period_start = s.period_start AND z.period_end = s.period_end AND z.qualifier = s.qualifier AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load ORDER BY d.load_id DESC LIMIT 1), 0) ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)) END
+""",
+    "loaded_rates_by_release": """
+SELECT
+  e.name AS "release",
+  s."dataset" AS "dataset",
+  s."area" AS "area",
+  s."sex" AS "sex",
+  s."period_start" AS "period_start",
+  s."period_end" AS "period_end",
+  s."year" AS "year",
+  o."age_start" AS "age_start",
+  o."age_end" AS "age_end",
+  o."value" AS "value",
+  CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load), s.load_id) ELSE s.load_id END AS "load_id",
+  s."kind" AS "kind"
+FROM _release e CROSS JOIN _slice s JOIN _observation o ON o.slice_id = s.id
+WHERE s.kind IN ('mortality-rate', 'fertility-rate', 'sex-ratio-at-birth') AND CASE WHEN s.result_id IS NULL THEN s.load_id <= e.last_load ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND r.run_id <= e.last_run) END AND CASE WHEN s.result_id IS NULL THEN s.id = COALESCE((SELECT z.id FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.dataset = s.dataset AND z.area = s.area AND z.kind = s.kind AND z.sex = s.sex AND z.period_start = s.period_start AND z.period_end = s.period_end AND z.qualifier = s.qualifier AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load ORDER BY d.load_id DESC LIMIT 1), 0) ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)) END
+""",
+    "backtest_scores_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."breakdown" AS "breakdown",
+  x."horizon" AS "horizon",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."comparisons" AS "comparisons",
+  x."mean_error" AS "mean_error",
+  x."mean_absolute_error" AS "mean_absolute_error",
+  x."mean_absolute_relative_error" AS "mean_absolute_relative_error",
+  x."coverage_80" AS "coverage_80",
+  x."coverage_95" AS "coverage_95",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _backtest_score x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "backtests_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."horizon" AS "horizon",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."projected" AS "projected",
+  x."observed" AS "observed",
+  x."error" AS "error",
+  x."relative_error" AS "relative_error",
+  x."within_80" AS "within_80",
+  x."within_95" AS "within_95",
+  x."median" AS "median",
+  x."lower_80" AS "lower_80",
+  x."upper_80" AS "upper_80",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _backtest x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "forecast_parameters_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."component" AS "component",
+  x."model" AS "model",
+  x."parameter" AS "parameter",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."normalisation" AS "normalisation",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _forecast_parameter x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "indicators_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _indicator x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "life_tables_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mx" AS "mx",
+  x."qx" AS "qx",
+  x."ax" AS "ax",
+  x."lx" AS "lx",
+  x."dx" AS "dx",
+  x."person_years" AS "person_years",
+  x."person_years_above" AS "person_years_above",
+  x."ex" AS "ex",
+  x."survival_ratio" AS "survival_ratio",
+  x."force_of_mortality" AS "force_of_mortality",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _life_table x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "projection_components_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."population_start" AS "population_start",
+  x."births" AS "births",
+  x."deaths" AS "deaths",
+  x."net_migration" AS "net_migration",
+  x."population_end" AS "population_end",
+  x."migration_shortfall" AS "migration_shortfall",
+  x."internal_migration" AS "internal_migration",
+  x."adjustment" AS "adjustment",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _projection_component x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "projection_indicators_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  r."job" AS "job",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  x."median" AS "median",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _projection_indicator x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "projection_rates_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mortality" AS "mortality",
+  x."survival_ratio" AS "survival_ratio",
+  x."fertility" AS "fertility",
+  x."net_migration" AS "net_migration",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _projection_rate x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "projections_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  x."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  x."median" AS "median",
+  x."lower_80" AS "lower_80",
+  x."upper_80" AS "upper_80",
+  x."lower_95" AS "lower_95",
+  x."upper_95" AS "upper_95",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _projection x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "rates_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."measure" AS "measure",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."lower" AS "lower",
+  x."upper" AS "upper",
+  x."level" AS "level",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _rate x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "stable_populations_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population_share" AS "population_share",
+  x."death_share" AS "death_share",
+  x."survival" AS "survival",
+  x."person_years" AS "person_years",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _stable_population x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
 """,
 }
 
@@ -936,6 +1323,14 @@ def upgrade() -> None:
         sa.Column("unit", sa.Text(), nullable=False),
         sa.Column("meaning", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("indicator", name=op.f("pk_indicator_definition")),
+    )
+    op.create_table(
+        "_intake",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("dataset", sa.Text(), nullable=False),
+        sa.Column("path_hash", sa.Text(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_intake")),
     )
     op.create_table(
         "_layout",
@@ -1068,6 +1463,19 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     op.create_table(
+        "_release",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.Column("last_run", sa.Integer(), nullable=False),
+        sa.Column("last_load", sa.Integer(), nullable=False),
+        sa.Column("last_retraction", sa.Integer(), nullable=False),
+        sa.Column("results", sa.Integer(), nullable=False),
+        sa.Column("out_of_date", sa.Integer(), nullable=False),
+        sa.Column("seal", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_release")),
+    )
+    op.create_table(
         "_run",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
@@ -1077,6 +1485,7 @@ def upgrade() -> None:
         sa.Column("withdrawn", sa.Integer(), nullable=True),
         sa.Column("skipped", sa.Integer(), nullable=True),
         sa.Column("failed", sa.Integer(), nullable=True),
+        sa.Column("dropped", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_run")),
     )
     op.create_table(
@@ -1130,6 +1539,11 @@ def upgrade() -> None:
         sa.Column("options", sa.Text(), nullable=False),
         sa.Column("notes", sa.Text(), nullable=False),
         sa.Column("loaded_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("new", sa.Integer(), nullable=False),
+        sa.Column("revised", sa.Integer(), nullable=False),
+        sa.Column("unchanged", sa.Integer(), nullable=False),
+        sa.Column("last_run", sa.Integer(), nullable=False),
+        sa.Column("seal", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(["dataset"], ["_dataset.name"], name=op.f("fk_load_dataset")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_load")),
     )
@@ -1152,14 +1566,6 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint(
             "job", "variant", "dataset", "area", "run_id", "slot", name=op.f("pk_problem")
         ),
-    )
-    op.create_table(
-        "_release",
-        sa.Column("name", sa.Text(), nullable=False),
-        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("run_id", sa.Integer(), nullable=False),
-        sa.ForeignKeyConstraint(["run_id"], ["_run.id"], name=op.f("fk_release_run_id")),
-        sa.PrimaryKeyConstraint("name", name=op.f("pk_release")),
     )
     op.create_table(
         "_result",
@@ -1202,6 +1608,20 @@ def upgrade() -> None:
         unique=True,
         sqlite_where=sa.text("is_current = 1"),
         postgresql_where=sa.text("is_current"),
+    )
+    op.create_table(
+        "_retraction",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("load_id", sa.Integer(), nullable=False),
+        sa.Column("retracted_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("restored", sa.Integer(), nullable=False),
+        sa.Column("removed", sa.Integer(), nullable=False),
+        sa.Column("last_run", sa.Integer(), nullable=False),
+        sa.Column("last_load", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["load_id"], ["_load.id"], name=op.f("fk_retraction_load_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_retraction")),
+        sa.UniqueConstraint("load_id", name=op.f("uq_retraction_load_id")),
     )
     op.create_table(
         "_slice",
@@ -1249,11 +1669,11 @@ def upgrade() -> None:
     )
     op.create_table(
         "_delivery",
-        sa.Column("load_id", sa.Integer(), nullable=False),
         sa.Column("slice_id", sa.Integer(), nullable=False),
+        sa.Column("load_id", sa.Integer(), nullable=False),
         sa.ForeignKeyConstraint(["load_id"], ["_load.id"], name=op.f("fk_delivery_load_id")),
         sa.ForeignKeyConstraint(["slice_id"], ["_slice.id"], name=op.f("fk_delivery_slice_id")),
-        sa.PrimaryKeyConstraint("load_id", "slice_id", name=op.f("pk_delivery")),
+        sa.PrimaryKeyConstraint("slice_id", "load_id", name=op.f("pk_delivery")),
         sqlite_with_rowid=False,
     )
     op.create_table(
