@@ -227,6 +227,47 @@ SELECT
 FROM _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('mortality-rate', 'fertility-rate', 'sex-ratio-at-birth') AND (s.result_id IS NULL OR (SELECT r.version FROM _result r WHERE r.id = s.result_id) IS NOT NULL)
 """,
+    "age_accuracy": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."kind" AS "kind",
+  x."indicator" AS "indicator",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."grade" AS "grade",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _age_accuracy x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "age_accuracy_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."kind" AS "kind",
+  x."indicator" AS "indicator",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."grade" AS "grade",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _age_accuracy x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
     "backtest_scores": """
 SELECT
   r."dataset" AS "dataset",
@@ -335,6 +376,276 @@ SELECT
   r."version" AS "version",
   r.is_current AS "is_current"
 FROM _result r JOIN _backtest x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "cohort_balances": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population_start" AS "population_start",
+  x."deaths" AS "deaths",
+  x."net_migration" AS "net_migration",
+  x."population_end" AS "population_end",
+  x."residual" AS "residual",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _cohort_balance x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "cohort_balances_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population_start" AS "population_start",
+  x."deaths" AS "deaths",
+  x."net_migration" AS "net_migration",
+  x."population_end" AS "population_end",
+  x."residual" AS "residual",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _cohort_balance x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "cohort_fertility": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."cumulated" AS "cumulated",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _cohort_fertility x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "cohort_fertility_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."cumulated" AS "cumulated",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _cohort_fertility x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "cohort_life_tables": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mx" AS "mx",
+  x."qx" AS "qx",
+  x."ax" AS "ax",
+  x."lx" AS "lx",
+  x."dx" AS "dx",
+  x."person_years" AS "person_years",
+  x."ex" AS "ex",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _cohort_life_table x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "cohort_life_tables_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mx" AS "mx",
+  x."qx" AS "qx",
+  x."ax" AS "ax",
+  x."lx" AS "lx",
+  x."dx" AS "dx",
+  x."person_years" AS "person_years",
+  x."ex" AS "ex",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _cohort_life_table x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "completeness_by_age": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."death_rate_above" AS "death_rate_above",
+  x."residual_rate_above" AS "residual_rate_above",
+  x."seg" AS "seg",
+  x."ggb_seg" AS "ggb_seg",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _completeness x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "completeness_by_age_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."death_rate_above" AS "death_rate_above",
+  x."residual_rate_above" AS "residual_rate_above",
+  x."seg" AS "seg",
+  x."ggb_seg" AS "ggb_seg",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _completeness x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "decompositions": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."base_area" AS "base_area",
+  x."base_sex" AS "base_sex",
+  x."base_period_start" AS "base_period_start",
+  x."base_period_end" AS "base_period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."base_value" AS "base_value",
+  x."component" AS "component",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."contribution" AS "contribution",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _decomposition x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "decompositions_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."base_area" AS "base_area",
+  x."base_sex" AS "base_sex",
+  x."base_period_start" AS "base_period_start",
+  x."base_period_end" AS "base_period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."base_value" AS "base_value",
+  x."component" AS "component",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."contribution" AS "contribution",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _decomposition x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "findings": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."severity" AS "severity",
+  x."code" AS "code",
+  x."kind" AS "kind",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."expected" AS "expected",
+  x."score" AS "score",
+  x."details" AS "details",
+  x."message" AS "message",
+  x."advice" AS "advice",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _finding x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "findings_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."severity" AS "severity",
+  x."code" AS "code",
+  x."kind" AS "kind",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."expected" AS "expected",
+  x."score" AS "score",
+  x."details" AS "details",
+  x."message" AS "message",
+  x."advice" AS "advice",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _finding x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
     "forecast_parameters": """
@@ -962,6 +1273,27 @@ SELECT
 FROM _release e CROSS JOIN _slice s JOIN _observation o ON o.slice_id = s.id
 WHERE s.kind IN ('mortality-rate', 'fertility-rate', 'sex-ratio-at-birth') AND CASE WHEN s.result_id IS NULL THEN s.load_id <= e.last_load ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND r.run_id <= e.last_run) END AND CASE WHEN s.result_id IS NULL THEN s.id = COALESCE((SELECT z.id FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.dataset = s.dataset AND z.area = s.area AND z.kind = s.kind AND z.sex = s.sex AND z.period_start = s.period_start AND z.period_end = s.period_end AND z.qualifier = s.qualifier AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w WHERE w.id <= e.last_retraction) AND d.load_id <= e.last_load ORDER BY d.load_id DESC LIMIT 1), 0) ELSE EXISTS (SELECT 1 FROM _result r WHERE r.id = s.result_id AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)) END
 """,
+    "age_accuracy_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."kind" AS "kind",
+  x."indicator" AS "indicator",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."grade" AS "grade",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _age_accuracy x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
     "backtest_scores_by_release": """
 SELECT
   e.name AS "release",
@@ -1016,6 +1348,144 @@ SELECT
   r.id AS "result_id",
   r."version" AS "version"
 FROM _release e CROSS JOIN _result r JOIN _backtest x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "cohort_balances_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population_start" AS "population_start",
+  x."deaths" AS "deaths",
+  x."net_migration" AS "net_migration",
+  x."population_end" AS "population_end",
+  x."residual" AS "residual",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _cohort_balance x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "cohort_fertility_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."cumulated" AS "cumulated",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _cohort_fertility x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "cohort_life_tables_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."mx" AS "mx",
+  x."qx" AS "qx",
+  x."ax" AS "ax",
+  x."lx" AS "lx",
+  x."dx" AS "dx",
+  x."person_years" AS "person_years",
+  x."ex" AS "ex",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _cohort_life_table x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "completeness_by_age_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."death_rate_above" AS "death_rate_above",
+  x."residual_rate_above" AS "residual_rate_above",
+  x."seg" AS "seg",
+  x."ggb_seg" AS "ggb_seg",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _completeness x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "decompositions_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."base_area" AS "base_area",
+  x."base_sex" AS "base_sex",
+  x."base_period_start" AS "base_period_start",
+  x."base_period_end" AS "base_period_end",
+  x."indicator" AS "indicator",
+  x."value" AS "value",
+  x."base_value" AS "base_value",
+  x."component" AS "component",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."contribution" AS "contribution",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _decomposition x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "findings_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."severity" AS "severity",
+  x."code" AS "code",
+  x."kind" AS "kind",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."value" AS "value",
+  x."expected" AS "expected",
+  x."score" AS "score",
+  x."details" AS "details",
+  x."message" AS "message",
+  x."advice" AS "advice",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _finding x ON x.result_id = r.id
 WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
 """,
     "forecast_parameters_by_release": """
@@ -1227,6 +1697,19 @@ WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id >
 
 def upgrade() -> None:
     op.create_table(
+        "_age_accuracy",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("indicator", sa.Text(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=False),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("grade", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_age_accuracy")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "_area",
         sa.Column("code", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -1281,10 +1764,100 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     op.create_table(
+        "_cohort_balance",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=False),
+        sa.Column("population_start", sa.Double(), nullable=False),
+        sa.Column("deaths", sa.Double(), nullable=False),
+        sa.Column("net_migration", sa.Double(), nullable=True),
+        sa.Column("population_end", sa.Double(), nullable=False),
+        sa.Column("residual", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_cohort_balance")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_cohort_fertility",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=False),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("cumulated", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_cohort_fertility")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_cohort_life_table",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("mx", sa.Double(), nullable=False),
+        sa.Column("qx", sa.Double(), nullable=False),
+        sa.Column("ax", sa.Double(), nullable=False),
+        sa.Column("lx", sa.Double(), nullable=False),
+        sa.Column("dx", sa.Double(), nullable=False),
+        sa.Column("person_years", sa.Double(), nullable=False),
+        sa.Column("ex", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_cohort_life_table")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_completeness",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=False),
+        sa.Column("death_rate_above", sa.Double(), nullable=True),
+        sa.Column("residual_rate_above", sa.Double(), nullable=True),
+        sa.Column("seg", sa.Double(), nullable=True),
+        sa.Column("ggb_seg", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_completeness")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "_dataset",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("is_derived", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_dataset")),
+    )
+    op.create_table(
+        "_decomposition",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("base_area", sa.Text(), nullable=False),
+        sa.Column("base_sex", sa.Text(), nullable=False),
+        sa.Column("base_period_start", sa.Date(), nullable=False),
+        sa.Column("base_period_end", sa.Date(), nullable=False),
+        sa.Column("indicator", sa.Text(), nullable=False),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("base_value", sa.Double(), nullable=False),
+        sa.Column("component", sa.Text(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("contribution", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_decomposition")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_finding",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("severity", sa.Text(), nullable=False),
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=True),
+        sa.Column("age_end", sa.Integer(), nullable=True),
+        sa.Column("value", sa.Double(), nullable=True),
+        sa.Column("expected", sa.Double(), nullable=True),
+        sa.Column("score", sa.Double(), nullable=False),
+        sa.Column("details", sa.Text(), nullable=False),
+        sa.Column("message", sa.Text(), nullable=False),
+        sa.Column("advice", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_finding")),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "_forecast_parameter",
