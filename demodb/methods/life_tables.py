@@ -1,12 +1,14 @@
 """Period life tables from death rates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from demodb.methods.arrays import Array, MethodError, floats, increasing_ages, ratio, sum_from
-from demodb.methods.separation import AxRule, InfantRule, closed_group_ax, constant_hazard_ax
+from demodb.methods.arrays import Array, MethodError, floats, increasing_ages, ratio
+from demodb.methods.separation import AxRule, InfantRule, constant_hazard_ax, fill_ax
 
 __all__ = ["LifeTable", "abridge", "life_table", "survival_ratios"]
 
@@ -14,6 +16,9 @@ __all__ = ["LifeTable", "abridge", "life_table", "survival_ratios"]
 # and soon a negative number, so the group takes a constant hazard.
 _HIGHEST_GROUPED_HAZARD = 3.0
 _HIGHEST_SINGLE_HAZARD = 1.0
+
+_TABLES_PER_BLOCK = 1024
+"""So many tables' worth of one column stay in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +50,12 @@ class LifeTable:
 
     def __getitem__(self, index: int | slice | list[int]) -> "LifeTable":
         """Some of the tables of a batch."""
+        return self.transformed(lambda column: column[index])
+
+    def transformed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "LifeTable":
+        """The tables with one change made to every column, such as another shape."""
         columns = (field.name for field in fields(self) if field.name != "ages")
-        return replace(self, **{name: getattr(self, name)[index] for name in columns})
+        return replace(self, **{name: change(getattr(self, name)) for name in columns})
 
 
 def life_table(
@@ -76,57 +85,98 @@ def life_table(
     radix
         Survivors at the first age.
     """
-    mx = np.atleast_1d(floats(mx))
+    mx = np.ascontiguousarray(mx, dtype=np.float64)
     ages = increasing_ages(ages, mx.shape[-1])
-    _check_rates(mx, ages)
     if not np.all(floats(radix) > 0):
         raise MethodError("the radix must be positive")
-    widths, closed = np.diff(ages), mx[..., :-1]
-    separation = np.empty_like(mx)
-    separation[..., -1] = 1 / mx[..., -1]
-    a = separation[..., :-1]
-    if isinstance(ax, str):
-        infant_rule = a0 if isinstance(a0, str) else "andreev-kingkade"
-        a[...] = closed_group_ax(closed, ages, sex, infant_rule, ax)  # type: ignore[arg-type]
-    else:
-        a[...] = floats(ax)
-    if not isinstance(a0, str):
-        a[..., 0] = floats(a0)
-    if not ((isinstance(ax, str) and isinstance(a0, str)) or np.all((a >= 0) & (a <= widths))):
-        raise MethodError("ax must lie inside its age group")
-
-    hazard = closed * widths
-    too_high = np.zeros(mx.shape, dtype=np.bool_)
+    rates = mx.reshape(-1, len(ages))
+    computed = ("qx", "ax", "lx", "dx", "person_years", "person_years_above", "ex")
+    columns = {name: np.empty_like(rates) for name in computed}
+    too_high = np.zeros(rates.shape, dtype=np.bool_)
+    table = LifeTable(ages, rates, **columns, constant_hazard=too_high)
+    by_table = mx.shape[:-1]
+    table.lx[:, 0] = np.broadcast_to(radix, by_table).ravel()
     if not isinstance(ax, str):
-        too_high[..., :-1] = a * closed >= 1
-    elif ax != "constant-hazard":
-        limit = np.where(
-            widths > 1, _HIGHEST_GROUPED_HAZARD, np.nextafter(_HIGHEST_SINGLE_HAZARD, 2)
-        )
-        too_high[..., :-1] = (hazard >= limit) | (a * closed >= 1)
-    if too_high.any():
-        a[...] = np.where(too_high[..., :-1], constant_hazard_ax(closed, widths), a)
-
-    qx = np.ones_like(mx)
-    np.minimum(hazard / (1 + (widths - a) * closed), 1.0, out=qx[..., :-1])
-    lx = np.empty_like(mx)
-    lx[..., 0] = floats(radix)
-    np.subtract(1, qx[..., :-1], out=lx[..., 1:])
-    np.cumprod(lx, axis=-1, out=lx)
-    dx = lx * qx
-    person_years = separation * dx
-    person_years[..., :-1] += widths * lx[..., 1:]
-    above = sum_from(person_years)
-    ex = above / lx if lx[..., -1].all() else ratio(above, lx, separation)
-    return LifeTable(ages, mx, qx, separation, lx, dx, person_years, above, ex, too_high)
+        table.ax.reshape(mx.shape)[..., :-1] = floats(ax)
+    infants = None if isinstance(a0, str) else np.broadcast_to(a0, by_table).ravel()
+    for start in range(0, len(rates), _TABLES_PER_BLOCK):
+        rows = slice(start, start + _TABLES_PER_BLOCK)
+        block = table[rows]
+        highest = _highest_rates(block.mx, ages)
+        if isinstance(ax, str):
+            infant_rule = a0 if isinstance(a0, str) else "andreev-kingkade"
+            fill_ax(block.ax, block.mx, ages, sex, infant_rule, ax)
+        if infants is not None:
+            block.ax[:, 0] = infants[rows]
+        if infants is not None or not isinstance(ax, str):
+            closed = block.ax[:, :-1]
+            if not np.all((closed >= 0) & (closed <= np.diff(ages))):
+                raise MethodError("ax must lie inside its age group")
+        _fill_columns(block, highest, ax if isinstance(ax, str) else None)
+    return table.transformed(lambda column: column.reshape(mx.shape))
 
 
-def _check_rates(mx: Array, ages: Array) -> None:
-    if mx.size and not (mx.min() >= 0 and np.isfinite(mx.max())):
+def _highest_rates(mx: Array, ages: Array) -> Array:
+    """The highest rate at each age, once the rates are known to be usable."""
+    highest = mx.max(axis=0)
+    if not (mx.min() >= 0 and np.isfinite(highest).all()):
         position = np.argwhere(~(np.isfinite(mx) & (mx >= 0)))[0][-1]
         raise MethodError(f"the death rate at age {ages[position]:g} is missing or negative")
-    if not mx[..., -1].all():
+    if not mx[:, -1].all():
         raise MethodError(f"the death rate of the open group, {ages[-1]:g}+, is zero")
+    return floats(highest)
+
+
+def _accumulate(operation: np.ufunc, values: Array, out: Array) -> None:
+    """A running sum or product over ages. Both ways give the same digits."""
+    if len(values) < _TABLES_PER_BLOCK // 2:
+        operation.accumulate(values, axis=1, out=out)
+        return
+    # NumPy's own waits for each element before it starts on the next; tables need not wait.
+    out[:, 0] = values[:, 0]
+    done = list(out.T)
+    for previous, value, result in zip(done, values.T[1:], done[1:], strict=False):
+        operation(previous, value, result)
+
+
+def _fill_columns(table: LifeTable, highest: Array, rule: str | None) -> None:
+    """Work out a block's columns in place, from mx, the closed groups' ax and the radix."""
+    mx, ax, qx, lx, lived = table.mx, table.ax, table.qx, table.lx, table.person_years
+    # Whole rows are far quicker than all but their last age, so the open group tags along.
+    widths = np.append(np.diff(table.ages), 1.0)
+    is_single = np.all(widths == 1)
+    ax[:, -1] = 0.0
+    risky = np.flatnonzero(highest[:-1] * widths[:-1] >= 1)
+    if len(risky) and rule != "constant-hazard":
+        m, n = mx[:, risky], widths[risky]
+        too_high = ax[:, risky] * m >= 1
+        if rule is not None:
+            too_high |= np.where(
+                n > 1, m * n >= _HIGHEST_GROUPED_HAZARD, m * n > _HIGHEST_SINGLE_HAZARD
+            )
+        ax[:, risky] = np.where(too_high, constant_hazard_ax(m, n), ax[:, risky])
+        table.constant_hazard[:, risky] = too_high
+    np.subtract(1.0 if is_single else widths, ax, out=qx)
+    qx *= mx
+    qx += 1
+    np.divide(mx if is_single else mx * widths, qx, out=qx)
+    qx[:, risky] = np.minimum(qx[:, risky], 1.0)
+    qx[:, -1], ax[:, -1] = 1.0, 1 / mx[:, -1]
+
+    radix = lx[:, 0].copy()
+    np.subtract(1.0, qx.ravel()[:-1], out=lx.ravel()[1:])
+    lx[:, 0] = radix
+    _accumulate(np.multiply, lx, lx)
+    np.multiply(lx, qx, out=table.dx)
+    np.multiply(ax, table.dx, out=lived)
+    lived_when_open = lived[:, -1].copy()
+    lived.ravel()[:-1] += (lx if is_single else lx * np.roll(widths, 1)).ravel()[1:]
+    lived[:, -1] = lived_when_open
+    _accumulate(np.add, lived[:, ::-1], table.person_years_above[:, ::-1])
+    if lx[:, -1].all():
+        np.divide(table.person_years_above, lx, out=table.ex)
+    else:
+        table.ex[...] = ratio(table.person_years_above, lx, ax)
 
 
 def abridge(table: LifeTable, ages: ArrayLike) -> LifeTable:

@@ -42,11 +42,13 @@ def _broken_line(m0: Array, lines: dict[str, _Line], sex: str) -> Array:
     if sex not in lines:
         raise MethodError(f'sex must be "female", "male" or "total", not "{sex}"')
     pieces, beyond = lines[sex]
-    below = [m0 < limit for limit, _, _ in pieces]
-    return floats(np.select(below, [a + b * m0 for _, a, b in pieces], beyond))
+    result = floats(beyond)
+    for limit, intercept, slope in reversed(pieces):
+        result = np.where(m0 < limit, intercept + slope * m0, result)
+    return result
 
 
-def infant_ax(m0: ArrayLike, sex: str, rule: InfantRule = "andreev-kingkade") -> Array:
+def infant_ax(m0: ArrayLike, sex: str, rule: str = "andreev-kingkade") -> Array:
     """Years lived by those who die before their first birthday.
 
     Parameters
@@ -56,7 +58,7 @@ def infant_ax(m0: ArrayLike, sex: str, rule: InfantRule = "andreev-kingkade") ->
     sex
         ``female``, ``male``, or ``total`` for the mean of the two rules.
     rule
-        Andreev and Kingkade (2015), or Coale and Demeny's West model in terms of m0
+        ``andreev-kingkade`` (2015), or ``coale-demeny``: their West model in terms of m0
         (Preston, Heuveline and Guillot 2001).
     """
     if rule not in _LINES:
@@ -87,19 +89,19 @@ def _greville_ax(mx: Array, ages: Array) -> Array:
     return floats(np.where((ages[:-1] >= 15) & (widths > 1), ax, widths / 2))
 
 
-def closed_group_ax(mx: Array, ages: Array, sex: str, a0: InfantRule, rule: AxRule) -> Array:
-    """ax for every group but the open one; `mx` holds those groups only."""
-    widths = np.diff(ages)
+def fill_ax(out: Array, rates: Array, ages: Array, sex: str, a0: str, rule: str) -> None:
+    """Write ax for every group but the open one."""
+    ax, mx, widths = out[..., :-1], rates[..., :-1], np.diff(ages)
     if rule == "constant-hazard":
-        ax = constant_hazard_ax(mx, widths)
+        ax[...] = constant_hazard_ax(mx, widths)
     elif rule == "greville" and np.any(widths > 1):
-        ax = _greville_ax(mx, ages)
+        ax[...] = _greville_ax(mx, ages)
     elif rule in ("greville", "uniform"):
-        ax = np.broadcast_to(widths / 2, mx.shape).copy()
+        out[...] = np.append(widths / 2, 0.0)
     else:
         raise MethodError(f'ax must be greville, uniform or constant-hazard, not "{rule}"')
     if len(widths) == 0 or ages[0] > 0:
-        return ax
+        return
     if widths[0] == 1:
         ax[..., 0] = infant_ax(mx[..., 0], sex, a0)
         if rule != "constant-hazard" and len(widths) > 1 and widths[1] == 4:
@@ -110,4 +112,3 @@ def closed_group_ax(mx: Array, ages: Array, sex: str, a0: InfantRule, rule: AxRu
         share = INFANT_SHARE_OF_CHILD_DEATHS
         infants = infant_ax(mx[..., 0] * widths[0] * share, sex, a0)
         ax[..., 0] = share * infants + (1 - share) * (1 + 0.4 * (widths[0] - 1))
-    return ax

@@ -1,9 +1,9 @@
 """Makes rates fit for a life table: the oldest ages, and groups in which nobody was exposed."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -23,14 +23,18 @@ _LOWEST_POOLED_AGE = 50
 _SMOOTHED_AGES = tuple(map(float, range(FIRST_FITTED_AGE, LAST_REPLACEMENT_AGE + 1)))
 
 
-@lru_cache(maxsize=256)
+def _smoothed(edges: Edges) -> slice:
+    first = bisect_left(edges, FIRST_FITTED_AGE)
+    return slice(first, first + len(_SMOOTHED_AGES))
+
+
 def has_single_old_ages(edges: Edges) -> bool:
-    return set(_SMOOTHED_AGES) <= set(edges)
+    return edges[_smoothed(edges)] == _SMOOTHED_AGES
 
 
 def old_deaths(deaths: Schedule) -> Array:
     """Deaths at each age at which fitted rates may take over."""
-    return deaths.regroup(_SMOOTHED_AGES).values
+    return deaths.values[_smoothed(deaths.edges)][: len(_SMOOTHED_AGES) - 1]
 
 
 @dataclass(slots=True)

@@ -1,7 +1,7 @@
 """Counts of one sex over one period, with unknown age and sex shared out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from demodb.jobs.engine.holdings import BySex, Holdings
 from demodb.jobs.engine.job import BadInputError, LackingInputError
 from demodb.jobs.sources.periods import tile
+from demodb.jobs.sources.read_once import ReadOnce
 from demodb.jobs.sources.schedule import EVERY_AGE, Schedule, add, by_age, common_edges
 from demodb.methods.arrays import ratio
 from demodb.model.ages import Edges
@@ -44,18 +45,15 @@ def _edges(stored: StoredSlice) -> Edges:
     return edges
 
 
-@dataclass(frozen=True, slots=True)
-class Counts:
+@dataclass(slots=True)
+class Counts(ReadOnce[Schedule]):
     kind: Kind
     sex: Sex
     parts: tuple[BySex, ...]
     """For each period to add up, the slices that this sex's counts rest on."""
     edges: Edges
     """The ages that `read` will give, but for births and moves, which may reach further."""
-
-    @property
-    def slices(self) -> list[StoredSlice]:
-        return [stored for part in self.parts for stored in part.values()]
+    slices: list[StoredSlice]
 
     @property
     def by_age(self) -> bool:
@@ -66,7 +64,9 @@ class Counts:
         reaches = len(edges) > 1 and edges[0] <= span.first and edges[-1] >= span.last
         return reaches and (self.by_age or not span.by_age)
 
-    def read(self, notes: list[str]) -> Schedule:
+    def _read(self, notes: list[str]) -> Schedule:
+        if len(self.slices) == 1:
+            return _read_slice(self.slices[0], notes)
         if len(self.parts) > 1:
             notes.append(f"The {self.kind} of {len(self.parts)} periods were added up.")
         return self._add([self._read_part(part, notes) for part in self.parts])
@@ -138,6 +138,9 @@ def _spread(unknown_sex: StoredSlice, weights: Schedule) -> Schedule:
 
 def _pick(by_sex: BySex, sex: Sex) -> BySex:
     """The slices that give one sex's counts; none if they cannot be had."""
+    if sex is not Sex.TOTAL and Sex.UNKNOWN not in by_sex:
+        own = by_sex.get(sex)
+        return {sex: own} if own and own.layout.groups else {}
     held = {each: stored for each, stored in by_sex.items() if stored.layout.groups}
     stated = held.pop(Sex.TOTAL, None)
     if sex is not Sex.TOTAL:
@@ -155,21 +158,35 @@ def _pick(by_sex: BySex, sex: Sex) -> BySex:
 
 
 def counts_of(kind: Kind, sex: Sex, periods: Sequence[BySex]) -> Counts | None:
-    parts = tuple(_pick(by_sex, sex) for by_sex in periods)
-    if not (parts and all(parts)):
-        return None
-    grids = (_edges(s) for part in parts for each, s in part.items() if each is not Sex.UNKNOWN)
-    return Counts(kind, sex, parts, common_edges(*grids))
+    parts, slices, grids = [], [], []
+    for by_sex in periods:
+        if not (part := _pick(by_sex, sex)):
+            return None
+        parts.append(part)
+        for each, stored in part.items():
+            slices.append(stored)
+            if each is not Sex.UNKNOWN:
+                grids.append(_edges(stored))
+    return Counts(kind, sex, tuple(parts), common_edges(*grids), slices) if parts else None
 
 
 def find_counts(
     holdings: Holdings, kind: Kind, sex: Sex, period: Period, qualifier: Qualifier = Qualifier.NONE
 ) -> Counts | None:
     """The counts of a period, or of shorter ones that fill it. For a date use `Period.at`."""
-    held = holdings.slices(kind, qualifier)
+    if not (held := holdings.slices(kind, qualifier)):
+        return None
+    return holdings.remember(
+        (kind, sex, period, qualifier), lambda: _counts_over(held, kind, sex, period)
+    )
+
+
+def _counts_over(
+    held: Mapping[Period, BySex], kind: Kind, sex: Sex, period: Period
+) -> Counts | None:
     if period in held and (whole := counts_of(kind, sex, [held[period]])):
         return whole
-    if not held or period.start == period.end:
+    if period.start == period.end:
         return None
     inside = (p for p, by_sex in held.items() if period.contains(p) and _pick(by_sex, sex))
     return counts_of(kind, sex, [held[part] for part in tile(period, inside) or ()])

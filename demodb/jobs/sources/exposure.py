@@ -10,7 +10,7 @@ import numpy as np
 
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import LackingInputError
-from demodb.jobs.sources.counts import Counts, Span, counts_of, find_counts
+from demodb.jobs.sources.counts import Counts, Span, find_counts
 from demodb.jobs.sources.schedule import Schedule, add, common_edges, lower_minus_upper
 from demodb.model.ages import Edges
 from demodb.model.periods import Period, years_between
@@ -57,7 +57,7 @@ def population_series(holdings: Holdings, sex: Sex, span: Span) -> dict[date, Co
 
     def find() -> dict[date, Counts]:
         held = holdings.slices(Kind.POPULATION)
-        found = ((p.start, counts_of(Kind.POPULATION, sex, [held[p]])) for p in held)
+        found = ((p.start, find_counts(holdings, Kind.POPULATION, sex, p)) for p in held)
         return {day: counts for day, counts in found if counts and counts.covers(span)}
 
     return holdings.remember(("population", sex, span), find)
@@ -65,19 +65,24 @@ def population_series(holdings: Holdings, sex: Sex, span: Span) -> dict[date, Co
 
 def closing_count(holdings: Holdings, sex: Sex, day: date, span: Span) -> Counts | None:
     """The count that ends a period: within the old borders, where they changed that day."""
-    old = find_counts(holdings, Kind.POPULATION, sex, Period.at(day), Qualifier.OLD_BORDERS)
-    return old if old and old.covers(span) else population_series(holdings, sex, span).get(day)
+    if holdings.slices(Kind.POPULATION, Qualifier.OLD_BORDERS):
+        old = find_counts(holdings, Kind.POPULATION, sex, Period.at(day), Qualifier.OLD_BORDERS)
+        if old and old.covers(span):
+            return old
+    return population_series(holdings, sex, span).get(day)
 
 
 def _between_ends(holdings: Holdings, sex: Sex, period: Period, span: Span) -> Exposure | None:
     series = population_series(holdings, sex, span)
-    if period.start not in series or closing_count(holdings, sex, period.end, span) is None:
+    if period.start not in series:
         return None
     inside = [day for day in series if period.start < day < period.end] if period.years > 1 else []
     terms: _Terms = []
     for start, end in pairwise([period.start, *inside, period.end]):
-        ends = (series[start], closing_count(holdings, sex, end, span))
-        terms += [(years_between(start, end) / 2, counts) for counts in ends if counts]
+        if (closing := closing_count(holdings, sex, end, span)) is None:
+            return None
+        half = years_between(start, end) / 2
+        terms += [(half, series[start]), (half, closing)]
     rule = "Exposure is the mean of the counts at both ends of the period"
     if inside:
         rule = "Exposure follows straight lines between the counts in the period"
@@ -91,8 +96,10 @@ def _triangles(holdings: Holdings, sex: Sex, days: list[date], edges: Edges) -> 
     """Deaths by Lexis triangle, if every interval has them."""
     found = []
     for interval in map(Period, days, days[1:]):
-        deaths = counts_of(Kind.DEATHS, sex, [holdings.slices(Kind.DEATHS).get(interval, {})])
-        own = [s for s in deaths.slices if sex in (Sex.TOTAL, s.key.sex)] if deaths else []
+        deaths = find_counts(holdings, Kind.DEATHS, sex, interval)
+        if deaths is None or not deaths.slices[0].layout.has_triangles:
+            return []
+        own = [stored for stored in deaths.slices if sex in (Sex.TOTAL, stored.key.sex)]
         own = [stored for stored in own if stored.key.sex is not Sex.UNKNOWN]
         usable = (s.layout.has_triangles and not s.layout.missing for s in own)
         if not (own and all(usable) and len(edges) > 2 and edges[1] - edges[0] == 1):

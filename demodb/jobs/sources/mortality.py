@@ -8,6 +8,7 @@ from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import LackingInputError
 from demodb.jobs.sources.counts import TO_OLD_AGE, Counts, Span, has_sex, require_counts
 from demodb.jobs.sources.exposure import Exposure, require_exposure
+from demodb.jobs.sources.read_once import ReadOnce
 from demodb.jobs.sources.schedule import Schedule, by_age, common_edges
 from demodb.methods.arrays import Array, ratio
 from demodb.model.ages import Edges, age_label
@@ -40,17 +41,14 @@ class Rates(NamedTuple):
         return Rates(events.edges, values, events.values, people)
 
 
-@dataclass(frozen=True, slots=True)
-class CountedMortality:
+@dataclass(slots=True)
+class CountedMortality(ReadOnce[Rates]):
     deaths: Counts
     exposure: Exposure
     edges: Edges
+    slices: list[StoredSlice]
 
-    @property
-    def slices(self) -> list[StoredSlice]:
-        return self.deaths.slices + self.exposure.slices
-
-    def read(self, notes: list[str]) -> Rates:
+    def _read(self, notes: list[str]) -> Rates:
         deaths, exposure = self.deaths.read(notes), self.exposure.read(notes)
         edges = common_edges(deaths.edges, exposure.edges)
         if not len(edges) == len(deaths.edges) == len(exposure.edges):
@@ -91,7 +89,7 @@ def _counted(holdings: Holdings, sex: Sex, period: Period, span: Span) -> Counte
     edges = common_edges(deaths.edges, exposure.edges)
     if len(edges) < 3:
         raise LackingInputError("deaths and exposure have fewer than two age groups in common")
-    return CountedMortality(deaths, exposure, edges)
+    return CountedMortality(deaths, exposure, edges, deaths.slices + exposure.slices)
 
 
 def require_mortality(
@@ -101,7 +99,8 @@ def require_mortality(
     loaded = holdings.slices(Kind.MORTALITY_RATE).get(period, {}).get(sex)
     if loaded is None or has_sex(holdings, sex, period, Kind.DEATHS):
         try:
-            return _counted(holdings, sex, period, span)
+            key = ("mortality", sex, period, span)
+            return holdings.remember(key, lambda: _counted(holdings, sex, period, span))
         except LackingInputError:
             if loaded is None:
                 raise

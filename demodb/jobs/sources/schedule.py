@@ -48,7 +48,7 @@ def _positions(fine: Edges, coarse: Edges) -> NDArray[np.intp]:
 def common_edges(*grids: Edges) -> Edges:
     """The finest grouping that all can be brought to; fewer than two edges if there is none."""
     first = grids[0]
-    if all(grid is first or grid == first for grid in grids[1:]):
+    if grids.count(first) == len(grids):
         return first
     return tuple(sorted(set(first).intersection(*grids[1:])))
 
@@ -57,10 +57,10 @@ def add(schedules: Sequence[Schedule], *, pad: bool = False) -> Schedule:
     """Counts added up on their common grouping; with `pad`, over the ages that any of them has."""
     if len(schedules) == 1:
         return schedules[0]
-    if pad:
+    if pad and any(schedule.edges != schedules[0].edges for schedule in schedules):
         every = tuple(sorted({edge for schedule in schedules for edge in schedule.edges}))
         schedules = [schedule.padded(every) for schedule in schedules]
-    edges = common_edges(*(schedule.edges for schedule in schedules))
+    edges = common_edges(*[schedule.edges for schedule in schedules])
     if len(edges) < 2:
         raise BadInputError("counts that have to be added up have no age group in common")
     total = schedules[0].regroup(edges).values

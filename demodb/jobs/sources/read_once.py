@@ -1,0 +1,24 @@
+"""Lets the tasks that share a recipe share the reading of it."""
+
+from abc import ABC, abstractmethod
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class ReadOnce(ABC, Generic[T]):
+    """A recipe that keeps what it has read. Its arrays are shared, so never change them."""
+
+    __slots__ = ("_kept",)
+    _kept: tuple[T, list[str]]
+
+    @abstractmethod
+    def _read(self, notes: list[str]) -> T: ...
+
+    def read(self, notes: list[str]) -> T:
+        kept = getattr(self, "_kept", None)
+        if kept is None:
+            own: list[str] = []
+            kept = self._kept = (self._read(own), own)
+        notes += kept[1]
+        return kept[0]
