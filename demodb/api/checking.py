@@ -1,0 +1,62 @@
+"""Checking the data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from demodb.api.querying import Querying, as_frame
+from demodb.api.running import _prepare
+from demodb.errors import UsageError, suggest
+from demodb.jobs.engine.summary import RunSummary
+from demodb.model.terms import DEFAULT_VARIANT
+from demodb.store.queries import Rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Checked:
+    summary: RunSummary
+    columns: list[str]
+    findings: list[dict[str, Any]]
+    """Worst first."""
+
+    @property
+    def rows(self) -> Rows:
+        return Rows(self.columns, (tuple(finding.values()) for finding in self.findings))
+
+
+class Checking(Querying):
+    def check(
+        self, *, dataset: str | None = None, area: str | Sequence[str] = (), language: str = "en"
+    ) -> "pd.DataFrame":
+        """Bring the quality job up to date, and give the rows of `findings`, worst first.
+
+        `language`, ``en`` or ``es``, is that of the columns `message` and `advice`.
+        """
+        return as_frame(
+            self._check(dataset, [area] if isinstance(area, str) else area, language).rows
+        )
+
+    def _check(self, dataset: str | None, areas: Sequence[str], language: str) -> Checked:
+        from demodb.jobs.engine.executors import open_executor
+        from demodb.jobs.engine.requests import Request
+        from demodb.jobs.engine.runner import Run
+        from demodb.jobs.quality import JOB, wording
+
+        if language not in wording.LANGUAGES:
+            hint = suggest(language, wording.LANGUAGES)
+            raise UsageError(f'There is no language "{language}". {hint}')
+        # Whole, so that checking one area today does not narrow tomorrow's check of all.
+        request = Request(JOB.name, DEFAULT_VARIANT, dataset, list(areas), is_whole=True)
+        with open_executor(None, None) as executor, self._writer("check") as store:
+            work = _prepare(store, [request])
+            run = Run(store, work.areas, executor, self._progress)
+            summary = run.execute(work.steps, work.changed_variants)
+        filters = {"variant": DEFAULT_VARIANT, "dataset": dataset, "area": list(areas) or None}
+        with self._view("findings", filters) as answer:
+            findings = [dict(zip(answer.columns, row, strict=True)) for row in answer.rows]
+        for finding in findings:
+            finding.update(wording.word(finding, language)._asdict())
+        return Checked(summary, answer.columns, sorted(findings, key=wording.worst_first))

@@ -1,0 +1,74 @@
+"""The `quality` job. Each module beside this one plans and runs a family of checks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import BadInputError, Indicator, Job, Parameters, Task
+from demodb.jobs.quality import ages, balance, plausibility, series, sums
+from demodb.jobs.quality.checks import Check, Report
+from demodb.jobs.sources.counts import TOTAL_COUNT
+from demodb.jobs.sources.exposure import population_series
+from demodb.jobs.sources.periods import observed_periods
+from demodb.model.areas import AreaTree
+from demodb.model.periods import Period
+from demodb.model.terms import RESULT_SEXES, Kind
+
+_FAMILIES = (sums.plan, ages.plan, plausibility.plan, series.plan, balance.plan)
+
+Checks = Sequence[Check]
+
+
+class QualityJob(Job[Parameters, Checks]):
+    name = "quality"
+    summary = "Checks on the data: heaping, unknowns, implausible rates, jumps, balances and sums."
+    method_version = 1
+    parameters = Parameters
+    indicators = (
+        Indicator("whipple", "index", "Heaping on ages ending in 0 and 5: 100 is none, 500 all."),
+        Indicator("myers", "percent", "Myers's index of preference for final digits, 0 to 90."),
+        Indicator("bachi", "percent", "Bachi's index of preference for final digits, 0 to 90."),
+        Indicator("age_sex_index", "index", "The UN's index of irregular five-year groups."),
+        Indicator(
+            "age_sex_index_adjusted",
+            "index",
+            "The same, less what chance adds in a population under a million.",
+        ),
+        Indicator(
+            "balance_residual",
+            "persons",
+            "Change in population that births, deaths and the loaded migration do not explain.",
+        ),
+        *(
+            Indicator(f"{kind}_unknown_{what}_share", "share", f"The {kind} of unknown {what}.")
+            for kind in sums.UNKNOWNS_OF
+            for what in ("age", "sex")
+        ),
+    )
+
+    def related_areas(self, area: str, areas: AreaTree, parameters: Parameters) -> Iterable[str]:
+        return areas.regions(area)
+
+    def plan(self, holdings: Holdings, parameters: Parameters) -> Iterator[Task[Checks]]:
+        loaded = {period for kind in Kind for period in holdings.slices(kind)}
+        loaded.update(observed_periods(holdings, Kind.DEATHS, Kind.BIRTHS))
+        for sex in RESULT_SEXES:
+            between = map(Period._make, pairwise(population_series(holdings, sex, TOTAL_COUNT)))
+            for period in sorted({*loaded, *between}):
+                if checks := [c for family in _FAMILIES for c in family(holdings, sex, period)]:
+                    slices = list(dict.fromkeys(s for each in checks for s in each.slices))
+                    yield Task(holdings.area, sex, period, slices, checks)
+
+    def compute(self, batch: Batch[Parameters, Checks]) -> None:
+        for task in batch.tasks:
+            report = Report(batch, task)
+            for each in task.recipe:
+                try:
+                    each.run(report)
+                except BadInputError as error:
+                    # The fault is a finding of the slice that has it; the other checks go on.
+                    report.notes.append(f"A check was left out: {error}.")
+
+
+JOB = QualityJob()

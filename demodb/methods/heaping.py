@@ -1,0 +1,91 @@
+"""Indices of age heaping and misreporting.
+
+`counts` is shaped ``(..., age)``, and `ages` are where its groups start; the last is open. An
+index that would reach into a wider or an open group is refused, since it would read the whole
+group as a heap. Where nobody is counted at its ages, an index is NaN.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from demodb.methods.arrays import Array, MethodError, floats, increasing_ages, ratio
+
+__all__ = ["age_sex_index", "bachi", "myers", "whipple"]
+
+_MILLION = 1e6
+
+
+def _groups(counts: ArrayLike, ages: ArrayLike, first: int, end: int, width: int = 1) -> Array:
+    """The counts from `first` to before `end`, in groups of one width."""
+    values = np.atleast_1d(floats(counts))
+    starts, wanted = increasing_ages(ages, values.shape[-1]), np.arange(first, end + 1, width)
+    if not np.isin(wanted, starts).all():
+        what = "single ages" if width == 1 else f"groups of {width} years"
+        raise MethodError(f"the index needs closed {what} from {first} to {end - 1}")
+    cuts = np.searchsorted(starts, wanted)
+    return np.add.reduceat(values[..., : cuts[-1]], cuts[:-1], axis=-1)
+
+
+def _whole(first: int, last: int, step: int, least: int) -> None:
+    if (last + 1 - first) % step or last + 1 - first < least:
+        raise MethodError(f"ages {first} to {last} are not {least} or more, in steps of {step}")
+
+
+def _dissimilarity(shares: Array) -> Array:
+    return floats(50 * np.abs(shares - 0.1).sum(-1))
+
+
+def whipple(
+    counts: ArrayLike, ages: ArrayLike, first: int = 23, last: int = 62, *, every: int = 5
+) -> Array:
+    """Whipple's index: 100 for no heaping, 500 if every age ends in 0 or 5.
+
+    With ``every=10`` it measures the pull of ages that end in 0 alone.
+    """
+    _whole(first, last, every, every)
+    single = _groups(counts, ages, first, last + 1)
+    return 100 * every * ratio(single[..., -first % every :: every].sum(-1), single.sum(-1), np.nan)
+
+
+def myers(counts: ArrayLike, ages: ArrayLike, first: int = 10, last: int = 89) -> Array:
+    """Myers's (1940) blended index, 0 to 90: the percentage of people on a wrong final digit."""
+    _whole(first, last, 10, 20)
+    single = _groups(counts, ages, first, last + 1)
+    decades, weight = single.reshape(*single.shape[:-1], -1, 10), np.arange(1, 11)
+    blended = weight * decades[..., :-1, :].sum(-2) + (10 - weight) * decades[..., 1:, :].sum(-2)
+    return _dissimilarity(ratio(blended, blended.sum(-1, keepdims=True), np.nan))
+
+
+def bachi(counts: ArrayLike, ages: ArrayLike, first: int = 23, last: int = 77) -> Array:
+    """Bachi's (1951) index, 0 to 90: each digit's share in a range of ages centred on it."""
+    length = last - first - 4
+    if length < 10 or length % 10:
+        raise MethodError(f"ages {first} to {last} are not whole decades and five years more")
+    single = _groups(counts, ages, first, last + 1)
+    shares = np.zeros((*single.shape[:-1], 10))
+    for digit in range(10):
+        for start in (digit - first) % 5 + np.arange(2):
+            window = single[..., start : start + length]
+            own = window[..., (digit - first - start) % 10 :: 10]
+            shares[..., digit] += ratio(own.sum(-1), window.sum(-1), np.nan) / 2
+    return _dissimilarity(shares)
+
+
+def age_sex_index(
+    female: ArrayLike, male: ArrayLike, ages: ArrayLike, last: int = 74, *, adjust: bool = False
+) -> Array:
+    """The United Nations' (1952) age-sex accuracy index, on five-year groups from age 0.
+
+    With `adjust`, a population under a million is spared the roughness that chance gives it.
+    """
+    _whole(0, last, 5, 15)
+    women, men = (_groups(counts, ages, 0, last + 1, 5) for counts in (female, male))
+    index = 3 * np.abs(np.diff(100 * ratio(men, women, np.nan))).mean(-1)
+    for people in (women, men):
+        age_ratios = 200 * ratio(people[..., 1:-1], people[..., :-2] + people[..., 2:], np.nan)
+        index = index + np.abs(age_ratios - 100).mean(-1)
+    if not adjust:
+        return floats(index)
+    total = floats(female).sum(-1) + floats(male).sum(-1)
+    allowance = np.where(total < _MILLION, ratio(3500, np.sqrt(total)) - 3.5, 0.0)
+    return floats(np.maximum(index - allowance, 0.0))
