@@ -56,7 +56,7 @@ def loaded(target: str | Path, tables: Iterator[pd.DataFrame]) -> demodb.Databas
     return db
 
 
-def _stored_tables() -> list[str]:
+def result_table_names() -> list[str]:
     return [model.__table__.name for model in result_tables()]
 
 
@@ -65,7 +65,7 @@ def bare_executemany(path: Path) -> tuple[float, int]:
     total, count = 0.0, 0
     with scratch() as folder, closing(sqlite3.connect(path)) as source:
         copy = sqlite3.connect(folder / "bare.sqlite")
-        for name in _stored_tables():
+        for name in result_table_names():
             query = "SELECT sql FROM sqlite_master WHERE name = ?"
             copy.execute(source.execute(query, [name]).fetchone()[0])
             if rows := source.execute(f"SELECT * FROM {name}").fetchall():
@@ -93,7 +93,7 @@ def bare_copy(url: str) -> tuple[float, float]:
 
     tuples = ready = 0.0
     with psycopg.connect(url, autocommit=True) as connection:
-        for name in _stored_tables():
+        for name in result_table_names():
             if rows := connection.execute(f"SELECT * FROM {name}").fetchall():
                 with connection.cursor().copy(f"COPY {name} TO STDOUT") as copy:
                     text = b"".join(map(bytes, copy))

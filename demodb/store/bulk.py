@@ -41,7 +41,7 @@ def insert_columns(connection: Connection, table: Table, columns: Columns) -> No
         )
         for index, values in enumerate(part.values()):
             cells[:, index] = values
-        _insert_flat(connection, table, list(part), cells.ravel().tolist())
+        _insert_flat(connection, table, list(part), cells.ravel())
 
 
 def insert_rows(
@@ -74,17 +74,26 @@ def _target(table: Table, names: Sequence[str]) -> str:
     return table.name + " (" + ", ".join(f'"{name}"' for name in names) + ")"
 
 
-def _insert_flat(connection: Connection, table: Table, names: list[str], cells: list[Any]) -> None:
+def _insert_flat(
+    connection: Connection, table: Table, names: list[str], cells: list[Any] | NDArray[Any]
+) -> None:
     driver = _driver(connection)
     width = len(names)
     limit = min(_VARIABLES_PER_STATEMENT, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER))
     head, row = f"INSERT INTO {_target(table, names)} VALUES ", f"({','.join('?' * width)})"
     size = limit // width * width
+
+    def pieces(first: int, last: int, length: int) -> Iterator[list[Any]]:
+        # Converting a statement's worth at a time keeps the Python floats in the cache.
+        for start in range(first, last, length):
+            piece = cells[start : start + length]
+            yield piece if isinstance(piece, list) else piece.tolist()
+
     whole = len(cells) // size * size
     if whole:
         many = head + ",".join([row] * (size // width))
-        driver.executemany(many, (cells[i : i + size] for i in range(0, whole, size)))
-    driver.executemany(head + row, (cells[i : i + width] for i in range(whole, len(cells), width)))
+        driver.executemany(many, pieces(0, whole, size))
+    driver.executemany(head + row, pieces(whole, len(cells), width))
 
 
 def _copy_columns(connection: Connection, table: Table, columns: Columns) -> None:

@@ -32,7 +32,7 @@ _LIBRARIES = ("numpy", "scipy", "sqlalchemy")
 def _seldom_collecting() -> Iterator[None]:
     """Planning makes many small objects, and at its usual pace the collector takes a fifth."""
     usual = gc.get_threshold()
-    gc.set_threshold(100_000, 1, 1)
+    gc.set_threshold(100_000, 2, 5)
     try:
         yield
     finally:

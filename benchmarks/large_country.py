@@ -1,0 +1,33 @@
+"""All core jobs for 5,570 areas and 20 years. Slow: `make bench ONLY=large_country`."""
+
+from pathlib import Path
+
+import demodb
+from benchmarks import workloads
+from benchmarks.figures import Figure, in_fresh_process, seconds
+
+ON_REQUEST = True
+AREAS, YEARS = 5570, 20
+
+
+def timed_load(path: Path) -> float:
+    db, total = demodb.connect(path), 0.0
+    for table in workloads.simulated(AREAS, YEARS, abridged=True):
+        total += seconds(lambda rows=table: db.load(rows, country=workloads.COUNTRY))
+    return total
+
+
+def timed_run(path: Path) -> float:
+    return seconds(demodb.connect(path).run)
+
+
+def measure() -> list[Figure]:
+    with workloads.scratch() as folder:
+        path, figures = folder / "country.sqlite", []
+        stages = (("load", timed_load), ("run", timed_run), ("run with nothing stale", timed_run))
+        for stage, work in stages:
+            took, memory = in_fresh_process(work, path)
+            detail = f"peak memory {memory:.0f} MB, file {path.stat().st_size / 1e9:.2f} GB"
+            figures.append(Figure(stage, took, detail, unit="s"))
+        counts = demodb.connect(path).sql("select count(*) from results").iat[0, 0]
+        return [*figures, Figure("results", counts / 1000, unit="thousand")]
