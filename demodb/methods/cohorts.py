@@ -1,0 +1,44 @@
+"""People and deaths by age, from a series of births and a survival curve (Somoza 1965).
+
+Times and ages advance by the same step, and ages start at 0. Results are densities, per year of
+age, shaped ``(..., time, age)``; they are NaN for the cohorts born before the series begins.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from demodb.methods.arrays import Array, MethodError, floats
+
+__all__ = ["deaths_from_births", "people_from_births"]
+
+
+def checked_survival(survival: ArrayLike) -> Array:
+    p = np.atleast_1d(floats(survival))
+    if not (np.all((p >= 0) & (p <= 1)) and np.all(np.diff(p) <= 1e-12)):
+        raise MethodError("survival must lie between 0 and 1, and cannot rise with age")
+    return p
+
+
+def people_from_births(births: ArrayLike, survival: ArrayLike) -> Array:
+    """N(x, t) = B(t - x) p(x).
+
+    Parameters
+    ----------
+    births : (..., time)
+        Births a year at each time.
+    survival : (..., age)
+        The probability of living from birth to each age.
+    """
+    born, p = np.atleast_1d(floats(births)), checked_survival(survival)
+    if np.any(born < 0):
+        raise MethodError("births cannot be negative")
+    cohort = np.arange(born.shape[-1])[:, None] - np.arange(p.shape[-1])
+    return floats(np.where(cohort >= 0, born[..., np.maximum(cohort, 0)], np.nan) * p[..., None, :])
+
+
+def deaths_from_births(births: ArrayLike, survival: ArrayLike, force: ArrayLike) -> Array:
+    """D(x, t) = N(x, t) μ(x), a year; `force`, ``(..., age)``, is the force of mortality."""
+    mu = np.atleast_1d(floats(force))
+    if not np.all(mu >= 0):
+        raise MethodError("the force of mortality is missing or negative")
+    return people_from_births(births, survival) * mu[..., None, :]

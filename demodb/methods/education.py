@@ -1,0 +1,85 @@
+"""Knolle's model of pupils and teachers, in steps of five years.
+
+Teachers alone limit the primary schools: there are always children enough, and secondary
+teachers enough.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from demodb.methods.arrays import Array, MethodError, floats
+from demodb.methods.stable import intrinsic_growth_rate
+
+__all__ = ["EducationModel"]
+
+
+@dataclass(frozen=True)
+class EducationModel:
+    """A school system. Its state is primary pupils, secondary pupils, then teachers by seniority.
+
+    Attributes
+    ----------
+    to_secondary
+        The share of primary pupils who enter secondary school (a1).
+    to_teaching
+        The share of secondary pupils who become primary teachers (a2).
+    pupils_per_teacher
+        n.
+    retention
+        The shares of teachers who stay on after 5, 10, ... years. Five years after the last of
+        these, all have left.
+    """
+
+    to_secondary: float
+    to_teaching: float
+    pupils_per_teacher: float
+    retention: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("to_secondary", "to_teaching", "retention"):
+            shares = floats(getattr(self, name))
+            if not np.all((shares >= 0) & (shares <= 1)):
+                raise MethodError(f"{name} is a share, and must lie between 0 and 1")
+        if not 0 < self.pupils_per_teacher < np.inf:
+            raise MethodError("pupils_per_teacher must be positive")
+
+    @property
+    def matrix(self) -> Array:
+        """What multiplies the state in one step."""
+        matrix = np.diag(floats([self.to_secondary, self.to_teaching, *self.retention]), -1)
+        matrix[0] = self.pupils_per_teacher * matrix[2:].sum(0)
+        return matrix
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether no teacher stays on, so that a path alternates and never becomes balanced."""
+        return not (len(self.retention) and self.retention[0])
+
+    @property
+    def growth_factor(self) -> float:
+        """What a balanced system is multiplied by in five years: the dominant eigenvalue."""
+        recruits = self.pupils_per_teacher * self.to_secondary * self.to_teaching
+        if not recruits:
+            raise MethodError("no pupil becomes a teacher, so the system has no balanced growth")
+        serving = np.cumprod([1.0, *self.retention])
+        lags = 2 + np.arange(len(serving))
+        return float(np.exp(intrinsic_growth_rate(recruits * serving, lags)))
+
+    @property
+    def balanced_structure(self) -> Array:
+        """The state, per primary pupil, whose parts all grow alike."""
+        return np.cumprod([1.0, *(np.diag(self.matrix, -1) / self.growth_factor)])
+
+    def path(self, start: ArrayLike, steps: int) -> Array:
+        """The state at the start and after each step, ``(steps + 1, state)``."""
+        matrix, states = self.matrix, [floats(start)]
+        if states[0].shape != (len(matrix),) or not np.all(states[0] >= 0):
+            raise MethodError(
+                f"the start needs primary and secondary pupils and {len(matrix) - 2} groups of "
+                "teachers, none negative"
+            )
+        for _ in range(steps):
+            states.append((matrix * states[-1]).sum(-1))
+        return np.array(states)

@@ -1,0 +1,269 @@
+"""Malthusian populations (Bourgeois-Pichat, as set out by Ortega).
+
+Survival, the age distribution or the distribution of deaths gives a family of populations, and
+one more number picks among them. `ages` are the starts of the groups, from 0; the last is open.
+People and deaths stand at the middle of each group, and in the open one `open_years` above its
+start.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from demodb.methods.arrays import Array, MethodError, floats, increasing_ages, ratio, sum_from
+
+__all__ = [
+    "MalthusianPopulation",
+    "from_deaths",
+    "from_mortality",
+    "from_population",
+    "relative_survival",
+    "solve",
+]
+
+Condition = Literal["birth_rate", "death_rate", "population_share", "death_share"]
+
+OPEN_YEARS = 2.5
+INFANT_YEARS, CHILD_YEARS = 0.25, 1.9
+GROWTH_LIMIT = 0.1
+_SCAN_POINTS = 201
+
+
+@dataclass(frozen=True)
+class MalthusianPopulation:
+    """Rates per person-year, ``(...)``, and columns by age, ``(..., age)``, with radix 1.
+
+    Attributes
+    ----------
+    survival
+        To the start of each group.
+    survival_rises
+        True in the groups whose mean survival exceeds that of the group before, or 1. A
+        population with any such group is not Malthusian.
+    """
+
+    ages: Array
+    growth_rate: Array
+    birth_rate: Array
+    death_rate: Array
+    life_expectancy: Array
+    population_share: Array
+    death_share: Array
+    survival: Array
+    person_years: Array
+    survival_rises: NDArray[np.bool_]
+
+
+def _by_age(values: ArrayLike, ages: ArrayLike, what: str) -> tuple[Array, Array]:
+    column = np.atleast_1d(floats(values))
+    starts = increasing_ages(ages, column.shape[-1])
+    if starts[0] != 0 or len(starts) < 3:
+        raise MethodError(f"the {what} must be given from age 0, in three groups or more")
+    if not (np.all(np.isfinite(column) & (column >= 0)) and column.any(-1).all()):
+        raise MethodError(f"the {what} cannot be missing, negative or zero at every age")
+    return column, starts
+
+
+def _growth(ages: Array, r: ArrayLike, open_years: float) -> Array:
+    """exp(r a) at the groups' mean ages."""
+    if not (open_years > 0 and np.all(np.abs(floats(r)) < 1)):
+        raise MethodError("open_years must be positive, and r a rate per person, such as 0.028")
+    middles = np.append((ages[:-1] + ages[1:]) / 2, ages[-1] + open_years)
+    return floats(np.exp(floats(r)[..., None] * middles))
+
+
+def _population(
+    ages: Array, r: ArrayLike, growth: Array, lived: Array, dying: Array
+) -> MalthusianPopulation:
+    """From the life table's nLx and ndx."""
+    lived, dying, growth = np.broadcast_arrays(lived, dying, growth)
+    people, deaths = lived / growth, dying / growth
+    birth_rate = 1 / people.sum(-1)
+    rises = np.zeros(lived.shape, bool)
+    rises[..., :-1] = np.diff(lived[..., :-1] / np.diff(ages), prepend=1.0) > 1e-9
+    return MalthusianPopulation(
+        ages=ages,
+        growth_rate=floats(r) + np.zeros_like(birth_rate),
+        birth_rate=birth_rate,
+        death_rate=birth_rate - floats(r),
+        life_expectancy=lived.sum(-1),
+        population_share=people * birth_rate[..., None],
+        death_share=ratio(deaths, deaths.sum(-1, keepdims=True), np.nan),
+        survival=np.concatenate([np.ones_like(dying[..., :1]), sum_from(dying)[..., 1:]], -1),
+        person_years=lived,
+        survival_rises=rises,
+    )
+
+
+def from_mortality(
+    person_years: ArrayLike,
+    mx: ArrayLike,
+    ages: ArrayLike,
+    r: ArrayLike,
+    *,
+    open_years: float = OPEN_YEARS,
+) -> MalthusianPopulation:
+    """c(a) = b exp(-r a) p(a), from a life table's nLx (radix 1) and death rates."""
+    lived, starts = _by_age(person_years, ages, "person-years")
+    dying = lived * _by_age(mx, ages, "death rates")[0]
+    if np.any(lived[..., 0] > starts[1] * (1 + 1e-9)):
+        raise MethodError("the person-years must have radix 1")
+    return _population(starts, r, _growth(starts, r, open_years), lived, dying)
+
+
+def relative_survival(population: ArrayLike, ages: ArrayLike, r: ArrayLike) -> Array:
+    """Survival from the middle of the first group to that of each closed one.
+
+    It is all that an age distribution and r tell without a birth rate.
+    """
+    people, starts = _by_age(population, ages, "population")
+    if not people[..., 0].all():
+        raise MethodError("there is nobody in the first age group")
+    alive = (people * _growth(starts, r, OPEN_YEARS))[..., :-1] / np.diff(starts)
+    return alive / alive[..., :1]
+
+
+def from_population(
+    population: ArrayLike,
+    ages: ArrayLike,
+    r: ArrayLike,
+    birth_rate: ArrayLike,
+    *,
+    open_years: float = OPEN_YEARS,
+) -> MalthusianPopulation:
+    """p(a) = c(a) exp(r a) / b, from counts or shares by age.
+
+    That gives nLx. Survival to each group's start is read from straight lines between the
+    middles of the groups, and to the open one's by carrying the last hazard on.
+    """
+    people, starts = _by_age(population, ages, "population")
+    if not np.all(floats(birth_rate) > 0):
+        raise MethodError("the birth rate must be positive")
+    growth, n = _growth(starts, r, open_years), np.diff(starts)
+    lived = people / people.sum(-1, keepdims=True) * growth / floats(birth_rate)[..., None]
+    p = lived[..., :-1] / n
+    inner = (p[..., :-1] * n[1:] + p[..., 1:] * n[:-1]) / (n[1:] + n[:-1])
+    onward = np.minimum(ratio(p[..., -1:], p[..., -2:-1], 1.0), 1.0) ** (n[-1] / (n[-1] + n[-2]))
+    survival = np.concatenate([np.ones_like(onward), inner, p[..., -1:] * onward], -1)
+    return _population(starts, r, growth, lived, 0.0 - np.diff(survival, append=0.0))
+
+
+def usual_open_expectancy(open_age: float) -> float:
+    """Ortega's 10 years at age 70, halved for every 15 years of age beyond."""
+    return float(10 * 2 ** ((70 - open_age) / 15))
+
+
+def from_deaths(
+    deaths: ArrayLike,
+    ages: ArrayLike,
+    r: ArrayLike,
+    *,
+    open_years: float = OPEN_YEARS,
+    ax: ArrayLike | None = None,
+    open_expectancy: float | None = None,
+) -> MalthusianPopulation:
+    """p(a) = 1 - the share of d(a) exp(r a) that lies below a, from counts or shares of deaths.
+
+    Parameters
+    ----------
+    ax : (..., age - 1)
+        Years lived in each closed group by those who die in it. By default Ortega's: 0.25 at
+        age 0, 1.9 at 1-4, and half the width elsewhere.
+    open_expectancy
+        Life expectancy in the open group, in years. By default Ortega's 10 at age 70, halved
+        for every 15 years beyond.
+    """
+    died, starts = _by_age(deaths, ages, "deaths")
+    growth, widths = _growth(starts, r, open_years), np.diff(starts)
+    years = usual_ax(starts) if ax is None else floats(ax)
+    remaining = usual_open_expectancy(starts[-1]) if open_expectancy is None else open_expectancy
+    if not (np.all((years >= 0) & (years <= widths)) and remaining > 0):
+        raise MethodError("ax must lie inside its age group, and open_expectancy be positive")
+    dying = died * growth / (died * growth).sum(-1, keepdims=True)
+    closed = widths * sum_from(dying)[..., 1:] + years * dying[..., :-1]
+    lived = np.concatenate([closed, remaining * dying[..., -1:]], -1)
+    return _population(starts, r, growth, lived, dying)
+
+
+def usual_ax(ages: Array, infant: float = INFANT_YEARS, child: float = CHILD_YEARS) -> Array:
+    special = {(0.0, 1.0): infant, (1.0, 5.0): child}
+    return floats([special.get((a, b), (b - a) / 2) for a, b in pairwise(ages.tolist())])
+
+
+def group_at(ages: Array, age: float) -> int:
+    return int(np.searchsorted(ages, age, side="right")) - 1
+
+
+def solve(
+    family: Callable[[Array], MalthusianPopulation],
+    condition: Condition,
+    value: float,
+    *,
+    age: float | None = None,
+    between: tuple[float, float] = (-GROWTH_LIMIT, GROWTH_LIMIT),
+) -> list[MalthusianPopulation]:
+    """Every population of a family that meets one condition, in rising order of the unknown.
+
+    If there is none, the `MethodError` says what values the condition can take.
+
+    Parameters
+    ----------
+    family
+        Gives one set of inputs' populations for an array of the unknown, which is usually r:
+        ``lambda r: from_deaths(deaths, ages, r)``.
+    condition
+        ``birth_rate``, ``death_rate``, ``population_share`` or ``death_share``.
+    age
+        For a share: any age in its group.
+    between
+        Where to look for the unknown.
+    """
+    from scipy.optimize import brentq, minimize_scalar
+
+    if condition not in ("birth_rate", "death_rate", "population_share", "death_share"):
+        raise MethodError(f'"{condition}" is not a condition that can be solved for')
+    is_share, name = condition.endswith("share"), condition.replace("_", " ")
+    if is_share and not (age is not None and age >= 0 and 0 < value < 1):
+        raise MethodError(f"a {name} needs an age, and must lie between 0 and 1")
+
+    def measure(unknown: ArrayLike) -> Array:
+        population = family(floats(unknown))
+        found: Array = getattr(population, condition)
+        return found[..., group_at(population.ages, age or 0)] if is_share else found
+
+    grid = np.linspace(*between, _SCAN_POINTS)
+    values = measure(grid)
+    if np.ptp(values) < 1e-12:
+        raise MethodError(f"every population of this family has a {name} of {values[0]:.5g}")
+    # Two roots may lie closer than the scan's points, but a turning point always parts them.
+    slopes = np.sign(np.diff(values))
+    turns = [
+        minimize_scalar(
+            lambda x, sign=slopes[i]: -sign * float(measure(x)),
+            bounds=(grid[i], grid[i + 2]),
+            method="bounded",
+            options={"xatol": 1e-10},
+        ).x
+        for i in np.flatnonzero(slopes[:-1] != slopes[1:])
+    ]
+    grid = np.unique([grid[0], *turns, grid[-1]])
+    values = floats([measure(point) for point in grid])
+    signs = np.sign(values - value)
+    roots = grid[signs == 0].tolist() + [
+        brentq(lambda x: float(measure(x)) - value, grid[i], grid[i + 1], xtol=1e-14)
+        for i in np.flatnonzero(signs[:-1] * signs[1:] < 0)
+    ]
+    if not roots:
+        where = f" at age {age:g}" if is_share else ""
+        ends = family(floats(between))
+        unknown = "r" if np.ptp(ends.growth_rate) else "the birth rate"
+        raise MethodError(
+            f"no Malthusian population has a {name} of {value:g}{where}: with {unknown} from "
+            f"{between[0]:.3g} to {between[1]:.3g} it ranges from {values.min():.5g} to "
+            f"{values.max():.5g}"
+        )
+    return [family(floats(root)) for root in sorted(roots)]
