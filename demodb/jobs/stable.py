@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from demodb.jobs import stable_dynamics
 from demodb.jobs.engine.batch import Batch, grouped
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Skip, Task
@@ -14,7 +15,7 @@ from demodb.jobs.sources.exposure import Exposure, find_exposure
 from demodb.jobs.sources.fertility import FERTILITY_KINDS, find_sex_ratio, require_fertility
 from demodb.jobs.sources.mortality import MORTALITY_KINDS
 from demodb.jobs.sources.periods import observed_periods
-from demodb.jobs.sources.reproduction import Births, Reproduction, from_birth, net_maternity
+from demodb.jobs.sources.reproduction import Births, Reproduction, from_birth, net_maternity, spread
 from demodb.jobs.sources.schedule import Schedule
 from demodb.jobs.sources.tables import (
     RADIX,
@@ -25,6 +26,7 @@ from demodb.jobs.sources.tables import (
     require_table,
     stacked,
 )
+from demodb.jobs.stable_dynamics import StableParameters
 from demodb.methods import stable
 from demodb.methods.arrays import Array
 from demodb.methods.interpolation import person_years_between
@@ -47,14 +49,14 @@ class Inputs:
         return [s for p in (self.reproduction, *self.tables, self.women) if p for s in p.slices]
 
 
-_Batch = Batch[Conventions, Inputs]
+_Batch = Batch[StableParameters, Inputs]
 
 
-class StableJob(Job[Conventions, Inputs]):
+class StableJob(Job[StableParameters, Inputs]):
     name = "stable"
-    summary = "The stable population of each period's rates: growth, ages and momentum."
+    summary = "The stable population of each period's rates: growth, ages, momentum, convergence."
     method_version = 1
-    parameters = Conventions
+    parameters = StableParameters
     is_core = True
     indicators = (
         Indicator("intrinsic_growth_rate", "per person-year", "Lotka's r."),
@@ -62,9 +64,12 @@ class StableJob(Job[Conventions, Inputs]):
         Indicator("intrinsic_death_rate", "per person-year", "Death rate of the stable females."),
         Indicator("generation_length", "years", "Years in which r multiplies births by the NRR."),
         Indicator("momentum", "ratio", "Final over present females, at replacement fertility."),
+        *stable_dynamics.INDICATORS,
     )
 
-    def plan(self, holdings: Holdings, parameters: Conventions) -> Iterator[Task[Inputs] | Skip]:
+    def plan(
+        self, holdings: Holdings, parameters: StableParameters
+    ) -> Iterator[Task[Inputs] | Skip]:
         for period in observed_periods(holdings, *FERTILITY_KINDS, *MORTALITY_KINDS):
             try:
                 yield from _tasks(holdings, period, parameters)
@@ -97,7 +102,10 @@ class StableJob(Job[Conventions, Inputs]):
                 batch.indicator(
                     tasks, "generation_length", stable.generation_length(daughters, ages)
                 )
-                _store_momentum(batch, tasks, mothers, daughters, edges)
+                women = _read_women(batch, tasks, daughters, edges)
+                _store_momentum(batch, tasks, mothers, daughters, edges, women)
+                rates = [births[task].rates for task in tasks]
+                stable_dynamics.store(batch, tasks, mothers, rates, daughters, r, women)
 
 
 def _tasks(holdings: Holdings, period: Period, conventions: Conventions) -> Iterator[Task[Inputs]]:
@@ -116,14 +124,8 @@ def _tasks(holdings: Holdings, period: Period, conventions: Conventions) -> Iter
 
 def _read_births(task: Task[Inputs], notes: list[str]) -> Births:
     births = task.recipe.reproduction.read(notes)
-    fertile = np.flatnonzero(births.rates.values).tolist()
-    if not fertile:
+    if not births.rates.values.any():
         raise LackingInputError("there are no births at any age, so no stable population exists")
-    if len(fertile) == 1:
-        notes.append(
-            f"Only ages {births.rates.label(fertile[0])} have births, so the Leslie matrix is "
-            "periodic: a population would cycle around this form and never settle into it."
-        )
     return births
 
 
@@ -145,13 +147,10 @@ def _store_population(
     return population
 
 
-def _store_momentum(
-    batch: _Batch,
-    tasks: Sequence[Task[Inputs]],
-    tables: Sequence[Table],
-    daughters: Array,
-    edges: Array,
-) -> None:
+def _read_women(
+    batch: _Batch, tasks: Sequence[Task[Inputs]], daughters: Array, edges: Array
+) -> dict[int, Schedule]:
+    """The real women of each row that has them by age, through all the ages of childbearing."""
     women: dict[int, Schedule] = {}
     for row, task in enumerate(tasks):
         with batch.attempt(task):
@@ -164,13 +163,22 @@ def _store_momentum(
                 women[row] = found
             else:
                 batch.notes(task).append(
-                    "There is no momentum: it needs the period's women by age."
+                    "There is no momentum or distance from the stable form: they need the "
+                    "period's women by age."
                 )
+    return women
+
+
+def _store_momentum(
+    batch: _Batch,
+    tasks: Sequence[Task[Inputs]],
+    tables: Sequence[Table],
+    daughters: Array,
+    edges: Array,
+    women: dict[int, Schedule],
+) -> None:
     for grid, rows in grouped(women, lambda row: women[row].edges).items():
-        starts, ends = np.array(grid[:-1]), np.array(grid[1:])
-        overlap = np.minimum(edges[1:, None], ends) - np.maximum(edges[:-1, None], starts)
-        shares = np.maximum(overlap, 0) / np.diff(edges)[:, None]
-        regrouped = (daughters[rows][..., None] * shares).sum(-2)
+        regrouped = spread(daughters[rows], edges, np.array(grid))
         lived = person_years_between(stacked([tables[row] for row in rows]), grid) / RADIX
         people = np.array([women[row].values for row in rows])
         batch.indicator(

@@ -3,7 +3,7 @@
 The densities are linear in each interval and keep its total. Continuity then leaves one value
 free, chosen so that the ends of the intervals lie nearest, by least squares, to the line through
 the intervals' means. Rough counts set off a saw-tooth that does not die out, and can go below
-zero: fit only the range that is needed.
+zero: see `reach` and `Density.never_negative`.
 """
 
 from dataclasses import dataclass
@@ -66,8 +66,15 @@ class Density:
         return Density(self.edges, self.means, np.clip(self.rises, -2 * self.means, 2 * self.means))
 
 
-def smooth_density(edges: ArrayLike, counts: ArrayLike) -> Density:
-    """The continuous density of counts ``(..., interval)`` between finite `edges`."""
+def smooth_density(edges: ArrayLike, counts: ArrayLike, reach: int | None = None) -> Density:
+    """The continuous density of counts ``(..., interval)`` between finite `edges`.
+
+    Parameters
+    ----------
+    reach
+        If given, each interval takes its line from the density of itself and so many neighbours
+        on each side. The lines then need not meet, but no saw-tooth travels.
+    """
     x, totals = floats(edges), np.atleast_1d(floats(counts))
     if x.shape != (totals.shape[-1] + 1,) or len(x) < 2:
         raise MethodError("there must be one edge more than there are counts")
@@ -75,16 +82,28 @@ def smooth_density(edges: ArrayLike, counts: ArrayLike) -> Density:
         raise MethodError("the edges must rise and be finite: leave an open group out")
     if not np.isfinite(totals).all():
         raise MethodError("a count is missing")
-    widths = np.diff(x)
+    widths, size = np.diff(x), len(x) - 1
     means = totals / widths
-    if len(widths) == 1:
-        return Density(x, means, np.zeros_like(means))
+    if reach is None:
+        return Density(x, means, _rises(widths, means))
+    if reach < 0:
+        raise MethodError("the reach cannot be negative")
+    own, span = np.arange(size), min(2 * reach + 1, size)
+    first = np.clip(own - reach, 0, size - span)
+    window = first[:, None] + np.arange(span)
+    return Density(x, means, _rises(widths[window], means[..., window])[..., own, own - first])
+
+
+def _rises(widths: Array, means: Array) -> Array:
+    if means.shape[-1] == 1:
+        return np.zeros_like(means)
     # Each end is twice the mean less the end before, so all follow from the first.
-    signs = (-1.0) ** np.arange(1, len(x))
+    signs = (-1.0) ** np.arange(1, means.shape[-1] + 1)
     ends = signs * np.cumsum(2 * signs * means, -1)
-    line = (means[..., :-1] * widths[1:] + means[..., 1:] * widths[:-1]) / (x[2:] - x[:-2])
+    lower, upper = widths[..., :-1], widths[..., 1:]
+    line = (means[..., :-1] * upper + means[..., 1:] * lower) / (lower + upper)
     first = (signs[:-1] * (line - ends[..., :-1])).mean(-1, keepdims=True)
-    return Density(x, means, 2 * (ends + signs * first - means))
+    return floats(2 * (ends + signs * first - means))
 
 
 def shifted_age_population(density: Density, ages: ArrayLike, shift: float = 0.0) -> Array:

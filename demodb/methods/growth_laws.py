@@ -134,7 +134,8 @@ def _fit_logistic(t: Array, counts: Array) -> Array:
         rate, u, v = fit.x
         ceiling = rate / v
     # A direction in which the misses do not change leaves a coefficient to chance.
-    if not (fit.success and np.isfinite(fit.jac).all() and np.linalg.cond(fit.jac) < 1e7):
+    slopes = np.array(fit.jac, dtype=float)
+    if not (fit.success and np.isfinite(slopes).all() and np.linalg.cond(slopes) < 1e7):
         raise MethodError("the logistic does not converge: the counts do not determine its curve")
     if not (u > 0 and 1 / u < ceiling < _HIGHEST_CEILING):
         raise MethodError("the logistic does not converge: the counts bend towards no ceiling")

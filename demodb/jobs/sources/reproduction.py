@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from demodb.jobs.engine.job import LackingInputError
 from demodb.jobs.sources.fertility import Fertility, SexRatio
 from demodb.jobs.sources.mortality import Rates
@@ -47,3 +49,13 @@ def net_maternity(births: Sequence[Births], tables: Sequence[Table]) -> Array:
     """Daughters per newborn girl, ``(task, age)``, where mothers' ages and the batch are shared."""
     lived = person_years_between(stacked(tables), births[0].rates.edges) / RADIX
     return lived * floats([each.rates.values * each.share_female for each in births])
+
+
+def spread(daughters: Array, edges: Array, grid: Array) -> Array:
+    """Births in other groups of mothers, those of each group being even over its ages."""
+    overlap = np.minimum(edges[1:, None], grid[1:]) - np.maximum(edges[:-1, None], grid[:-1])
+    regrouped = np.zeros((*daughters.shape[:-1], len(grid) - 1))
+    for old, new in np.argwhere(overlap > 0).tolist():
+        share = overlap[old, new] / (edges[old + 1] - edges[old])
+        regrouped[..., new] += share * daughters[..., old]
+    return regrouped

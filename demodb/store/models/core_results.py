@@ -70,6 +70,17 @@ class StablePopulationRow(ResultRows):
     age_start: Mapped[int]
     age_end: Mapped[int | None]
     population_share: Mapped[float] = mapped_column(doc="Share of this sex's people in the group.")
-    death_share: Mapped[float] = mapped_column(doc="Share of this sex's deaths in the group.")
-    survival: Mapped[float] = mapped_column(doc="Probability of surviving to age_start.")
-    person_years: Mapped[float] = mapped_column(doc="Years lived in the group per birth.")
+    death_share: Mapped[float | None] = mapped_column(
+        doc="Share of this sex's deaths in the group; NULL where survival is unknown or rises."
+    )
+    survival: Mapped[float | None] = mapped_column(
+        doc="Probability of surviving to age_start; NULL from an age distribution and r alone."
+    )
+    person_years: Mapped[float | None] = mapped_column(doc="Years lived in the group per birth.")
+    relative_survival: Mapped[float | None] = mapped_column(
+        doc="From a known age distribution: survival from the middle of the first group to the "
+        "middle of this one."
+    )
+    solution: Mapped[int | None] = mapped_column(
+        doc="Job malthusian: 1, 2, ... where several populations fit; see malthusian_populations."
+    )

@@ -1,0 +1,295 @@
+"""The `growth` job."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import BadInputError, Job, Parameters, Skip, Task
+from demodb.jobs.parameter_types import Day, Several
+from demodb.jobs.sources.counts import TOTAL_COUNT, Counts
+from demodb.jobs.sources.events import Events, find_events, find_net_migration
+from demodb.jobs.sources.exposure import closing_count, population_series
+from demodb.methods import MethodError, growth
+from demodb.methods.arrays import Array, floats
+from demodb.methods.growth import PersonYearsRule
+from demodb.methods.growth_laws import LAWS, GrowthLaw, Law, fit_growth_law
+from demodb.model.periods import Period, effective_date, years_between
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import RESULT_SEXES, Kind, Sex
+from demodb.store.models import growth as rows
+
+_FLOWS = ("births", "deaths", "net migration")
+_ROUNDING = 2.0
+_CANCELS_WITHIN = 0.1
+_STANDS_OUT = 5
+
+
+class GrowthParameters(Parameters):
+    rule: PersonYearsRule = Field("trapezoid", description="How person-years follow from counts.")
+    neighbours: int = Field(
+        2, ge=1, le=4, description="Counts on each side that give an instantaneous rate."
+    )
+    laws: Several[Law] | None = Field(
+        None,
+        description="Laws to fit; one that does not fit fails the result. By default all are "
+        "tried, and those that do not fit are listed with the reason.",
+    )
+    dates: Several[Day] = Field(
+        (), description="Dates, or years for 1 July, at which to evaluate the laws."
+    )
+    since: int | None = Field(None, description="Leave out the counts before this year.")
+    until: int | None = Field(None, description="Leave out the counts after this year.")
+    pearl_origin: float | None = Field(
+        None,
+        description="The decimal year at which t = 0 in Pearl's law; by default one mean "
+        "interval before the first count.",
+    )
+
+
+class Interval(NamedTuple):
+    period: Period
+    start: Counts
+    end: Counts
+    """Within the old borders, where they changed that day."""
+    flows: tuple[Events | None, ...]
+    """As `_FLOWS` names them."""
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    intervals: tuple[Interval, ...]
+    breaks: tuple[int, ...]
+    """The intervals that end with a change of borders."""
+    last: Counts
+    """The ordinary count of the last date, by which planning finds that date."""
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        parts = (p for i in self.intervals for p in (i.start, i.end, *i.flows))
+        return [stored for part in (*parts, self.last) if part for stored in part.slices]
+
+
+class _Stretch(NamedTuple):
+    """Counts within one set of borders, and the flows between them, ``(flow, interval)``."""
+
+    days: list[date]
+    times: Array
+    counts: Array
+    flows: Array
+
+
+_Batch = Batch[GrowthParameters, Series]
+
+
+class GrowthJob(Job[GrowthParameters, Series]):
+    name = "growth"
+    summary = "Growth between counts at any dates, the balancing equation, and growth laws."
+    method_version = 1
+    parameters = GrowthParameters
+
+    def slot(self, sex: Sex, period: Period) -> str:
+        return str(sex)
+
+    def batch_size(self, parameters: GrowthParameters) -> int:
+        return 50
+
+    def plan(
+        self, holdings: Holdings, parameters: GrowthParameters
+    ) -> Iterator[Task[Series] | Skip]:
+        since, until = parameters.since or date.min.year, parameters.until or date.max.year
+        for sex in RESULT_SEXES:
+            counts = population_series(holdings, sex, TOTAL_COUNT)
+            days = [day for day in counts if since <= day.year <= until]
+            if len(days) > 1:
+                series = _find(holdings, sex, counts, days)
+                yield Task(holdings.area, sex, Period(days[0], days[-1]), series.slices, series)
+            elif counts:
+                reason = "growth needs counts of all ages at two dates or more"
+                yield Skip(sex, Period.at(max(counts)), reason)
+
+    def compute(self, batch: _Batch) -> None:
+        for task in batch.tasks:
+            with batch.attempt(task):
+                stretches = _read(task.recipe, batch.notes(task))
+                for stretch in stretches:
+                    _store_intervals(batch, task, stretch)
+                    _store_instants(batch, task, stretch)
+                _store_laws(batch, task, stretches[-1])
+
+
+def _find(holdings: Holdings, sex: Sex, counts: dict[date, Counts], days: list[date]) -> Series:
+    intervals = []
+    for period in map(Period, days, days[1:]):
+        end = closing_count(holdings, sex, period.end, TOTAL_COUNT) or counts[period.end]
+        flows = (
+            *(find_events(holdings, kind, sex, period) for kind in (Kind.BIRTHS, Kind.DEATHS)),
+            find_net_migration(holdings, sex, period),
+        )
+        intervals.append(Interval(period, counts[period.start], end, flows))
+    breaks = (n for n, (one, two) in enumerate(pairwise(intervals)) if one.end is not two.start)
+    return Series(tuple(intervals), tuple(breaks), counts[days[-1]])
+
+
+def _times(days: Sequence[date], counted: Sequence[date]) -> Array:
+    """Decimal years. Counts that all fall on one day of the year are whole years apart."""
+    new_year = date(counted[0].year, 1, 1)
+    anchor = counted[0] if len({(day.month, day.day) for day in counted}) == 1 else new_year
+    start = new_year.year + years_between(new_year, anchor)
+    return floats([start + years_between(anchor, day) for day in days])
+
+
+def _flow(events: Events | None, name: str, notes: list[str]) -> float:
+    if events is None:
+        return np.nan
+    if events.is_prorated:
+        notes.append(f"The {name} of periods that reach over a count were shared out by days.")
+    try:
+        return events.total()
+    except BadInputError as error:
+        notes.append(f"Warning: {error}, so that total was left out.")
+        return np.nan
+
+
+def _read(series: Series, notes: list[str]) -> list[_Stretch]:
+    if any(stored.key.sex is Sex.UNKNOWN for stored in series.slices):
+        notes.append("Those of unknown sex were shared out pro rata.")
+    stretches = []
+    for first, last in pairwise([0, *(n + 1 for n in series.breaks), len(series.intervals)]):
+        part = series.intervals[first:last]
+        days = [part[0].period.start, *(interval.period.end for interval in part)]
+        counts = [part[0].start.total([]), *(interval.end.total([]) for interval in part)]
+        flows = [[_flow(i.flows[n], name, notes) for i in part] for n, name in enumerate(_FLOWS)]
+        stretches.append(_Stretch(days, _times(days, days), floats(counts), floats(flows)))
+    if series.breaks:
+        notes.append(
+            f"The borders last changed on {stretches[-1].days[0]}. No rate reaches over a change, "
+            "and the laws are fitted to the counts since."
+        )
+    return stretches
+
+
+def _store_intervals(batch: _Batch, task: Task[Series], stretch: _Stretch) -> None:
+    days, times, counts, (births, deaths, moves) = stretch
+    rates = growth.interval_rates(times, counts, births, deaths, batch.parameters.rule)
+    implied = rates.implied_net_migration
+    batch.add(
+        rows.GrowthIntervalRow,
+        task,
+        year=[day.year for day in days[:-1]],
+        period_start=days[:-1],
+        period_end=days[1:],
+        population_start=counts[:-1],
+        population_end=counts[1:],
+        births=births,
+        deaths=deaths,
+        net_migration=moves,
+        discrepancy=implied - moves,
+        **vars(rates),
+    )
+    _note_doubtful_counts(days, implied - np.nan_to_num(moves), batch.notes(task))
+
+
+def _note_doubtful_counts(days: Sequence[date], gaps: Array, notes: list[str]) -> None:
+    """A wrong count unbalances the intervals on its two sides by opposite amounts."""
+    for n, (before, after) in enumerate(pairwise(gaps.tolist())):
+        if abs(before) > _ROUNDING and abs(before + after) <= _CANCELS_WITHIN * abs(before):
+            others = np.abs(np.delete(gaps, [n, n + 1]))
+            others = others[~np.isnan(others)]
+            if not others.size or abs(before) > _STANDS_OUT * np.median(others):
+                notes.append(
+                    f"Warning: the count of {days[n + 1]} looks {abs(before - after) / 2:,.0f} too "
+                    f"{'low' if before < 0 else 'high'}: the balancing equation is off by "
+                    f"{before:+,.0f} before it and {after:+,.0f} after."
+                )
+
+
+def _store_instants(batch: _Batch, task: Task[Series], stretch: _Stretch) -> None:
+    """As many counts on one side as on the other: from one side alone it would extrapolate."""
+    days, times, counts, flows = stretch
+    last, most = len(days) - 1, batch.parameters.neighbours
+    inner = np.arange(1, last)
+    reach = np.minimum(np.minimum(inner, last - inner), most)
+    found = np.empty((4, len(inner)))
+    for side, places in grouped(range(len(inner)), reach.tolist().__getitem__).items():
+        window = inner[places, None] + np.arange(-side, side + 1)
+        births, deaths = flows[:2, window[:, :-1]]
+        rates = growth.instant_rates(times[window], counts[window], births, deaths, at=side)
+        found[:, places] = list(vars(rates).values())
+    if np.any(found[2:] < 0):
+        batch.notes(task).append("Instantaneous birth or death rates below zero were left out.")
+    birth_rate, death_rate = np.where(found[2:] < 0, np.nan, found[2:])
+    batch.add(
+        rows.GrowthInstantRow,
+        task,
+        year=[day.year for day in days[1:-1]],
+        date=days[1:-1],
+        population=counts[1:-1],
+        annual_growth=found[0],
+        growth_rate=found[1],
+        birth_rate=birth_rate,
+        death_rate=death_rate,
+        neighbours=reach,
+    )
+
+
+def _store_laws(batch: _Batch, task: Task[Series], stretch: _Stretch) -> None:
+    given, notes = batch.parameters, batch.notes(task)
+    observed = dict(zip(stretch.days, stretch.counts.tolist(), strict=True))
+    days = sorted({*stretch.days, *given.dates})
+    times = _times([effective_date(day) for day in days], stretch.days)
+    counts = floats([observed.get(day, np.nan) for day in days])
+    span = stretch.times[-1] - stretch.times[0]
+    if max(times[-1] - stretch.times[-1], stretch.times[0] - times[0]) > span:
+        notes.append(
+            f"Warning: the laws are carried further beyond the counts than the {span:.3g} years "
+            "that these span."
+        )
+    for name in dict.fromkeys(LAWS if given.laws is None else given.laws):
+        origin = given.pearl_origin if name == "pearl" else None
+        try:
+            law = fit_growth_law(stretch.times, stretch.counts, name, origin)
+        except MethodError as error:
+            if given.laws:
+                raise
+            batch.add(rows.GrowthLawRow, task, law=name, formula=LAWS[name][1], reason=str(error))
+            continue
+        batch.add(
+            rows.GrowthLawRow,
+            task,
+            law=name,
+            formula=law.formula,
+            origin=law.origin,
+            rms_residual=np.sqrt(np.mean((stretch.counts - law(stretch.times)) ** 2)),
+            **dict(zip("abcd", law.coefficients, strict=False)),
+        )
+        fitted = _values(law, times, days, notes)
+        batch.add(
+            rows.GrowthValueRow,
+            task,
+            year=[day.year for day in days],
+            date=days,
+            law=name,
+            fitted=fitted,
+            observed=counts,
+            residual=counts - fitted,
+        )
+
+
+def _values(law: GrowthLaw, times: Array, days: Sequence[date], notes: list[str]) -> Array:
+    defined = (times > law.origin) | (law.law != "pearl")
+    values = np.full(len(times), np.nan)
+    values[defined] = law(times[defined])
+    usable = np.isfinite(values) & (values >= 0)
+    if not usable.all():
+        notes.append(f"The {law.law} law is negative or undefined on {days[usable.argmin()]}.")
+    return np.where(usable, values, np.nan)
+
+
+JOB = GrowthJob()

@@ -1,0 +1,326 @@
+"""The `malthusian` job."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import BadInputError, Indicator, Job, LackingInputError, Skip, Task
+from demodb.jobs.sources.counts import WHOLE_LIFE, Counts, has_sex, require_counts
+from demodb.jobs.sources.mortality import MORTALITY_KINDS
+from demodb.jobs.sources.periods import observed_periods
+from demodb.jobs.sources.reproduction import from_birth
+from demodb.jobs.sources.schedule import Schedule
+from demodb.jobs.sources.tables import (
+    RADIX,
+    Conventions,
+    Table,
+    TableSource,
+    build_tables,
+    require_table,
+)
+from demodb.methods import malthusian
+from demodb.methods.arrays import Array, floats
+from demodb.methods.malthusian import Condition, MalthusianPopulation
+from demodb.model.ages import age_label
+from demodb.model.terms import RESULT_SEXES, Kind
+from demodb.store.models.core_results import StablePopulationRow
+from demodb.store.models.dynamics import MalthusianRow
+
+_KINDS = {"mortality": MORTALITY_KINDS, "population": (Kind.POPULATION,), "deaths": (Kind.DEATHS,)}
+_SOLVED: tuple[Condition, ...] = ("birth_rate", "death_rate", "population_share", "death_share")
+_BIRTH_RATES = (0.001, 0.2)
+_LEAST_RATE = 1e-4
+_LARGE_OPEN_GROUP = 0.15
+_LONGEST_LIFE = 100
+_AGES_NAMED = 6
+
+
+class MalthusianParameters(Conventions):
+    known: Literal["mortality", "population", "deaths"] = Field(
+        "mortality", description="What is trusted: death rates, the age distribution, or deaths."
+    )
+    r: float | None = Field(
+        None, gt=-0.2, lt=0.2, description="The growth rate per person-year, such as 0.028."
+    )
+    birth_rate: float | None = Field(None, gt=0, lt=1, description="Births per person-year.")
+    death_rate: float | None = Field(None, gt=0, lt=1, description="Deaths per person-year.")
+    population_share: float | None = Field(
+        None, gt=0, lt=1, description="The share of all people who are in the group of `age`."
+    )
+    death_share: float | None = Field(
+        None, gt=0, lt=1, description="The share of all deaths that are in the group of `age`."
+    )
+    age: int | None = Field(None, ge=0, description="For a share: any age in its group.")
+    growth_limit: float = Field(
+        malthusian.GROWTH_LIMIT, gt=0, le=0.2, description="r is sought this far from zero."
+    )
+    open_years: float = Field(
+        malthusian.OPEN_YEARS, gt=0, le=50, description="The open group's mean age less its start."
+    )
+    infant_years: float = Field(
+        malthusian.INFANT_YEARS, ge=0, le=1, description="With known deaths: a0, in years."
+    )
+    child_years: float = Field(
+        malthusian.CHILD_YEARS, ge=0, le=4, description="With known deaths: 4a1, in years."
+    )
+    open_expectancy: float | None = Field(
+        None,
+        gt=0,
+        description="With known deaths: life expectancy in the open group. By default 10 years "
+        "at age 70, halved for every 15 years beyond.",
+    )
+
+    @property
+    def given(self) -> list[Condition]:
+        """The conditions other than r."""
+        return [name for name in _SOLVED if getattr(self, name) is not None]
+
+    @model_validator(mode="after")
+    def _is_closed(self) -> Self:
+        given = ["r"] * (self.r is not None) + list(self.given)
+        idle = {"population": "population_share", "deaths": "death_share"}.get(self.known)
+        if idle in given:
+            raise ValueError(f"known={self.known} already fixes every {idle}: give another figure")
+        choices = ", ".join(name for name in ("r", *_SOLVED) if name != idle)
+        stated = f"given: {', '.join(given) or 'none'}" + " (KEY= unsets one)" * (len(given) > 1)
+        if self.known != "population" and len(given) != 1:
+            raise ValueError(f"known={self.known} takes one of {choices}; {stated}")
+        if self.known == "population" and len(given) != 2 and given != ["r"]:
+            raise ValueError(
+                f"known=population takes two of {choices}, or r alone, since age groups do not "
+                f"show the birth rate; {stated}"
+            )
+        if (self.age is not None) != any(name.endswith("share") for name in given):
+            raise ValueError("age goes with population_share or death_share, and they need it")
+        if self.known == "population" and self.r is not None:
+            if self.birth_rate is not None and self.birth_rate <= self.r:
+                raise ValueError("birth_rate must exceed r, or the death rate is not positive")
+            if self.death_rate is not None and self.death_rate <= -self.r:
+                raise ValueError("death_rate must exceed -r, or the birth rate is not positive")
+        return self
+
+
+_Source = TableSource | Counts
+_Batch = Batch[MalthusianParameters, _Source]
+_Family = Callable[[Array], MalthusianPopulation]
+
+
+class MalthusianJob(Job[MalthusianParameters, _Source]):
+    name = "malthusian"
+    summary = "A whole population from only its mortality, ages or deaths, and a rate."
+    method_version = 1
+    parameters = MalthusianParameters
+    indicators = (
+        Indicator("malthusian_solutions", "count", "Malthusian populations that fit."),
+        Indicator("malthusian_growth_rate", "per person-year", "r, where just one fits."),
+        Indicator("malthusian_birth_rate", "per person-year", "b, where just one fits."),
+        Indicator("malthusian_death_rate", "per person-year", "b - r, where just one fits."),
+        Indicator("malthusian_e0", "years", "Life expectancy at birth, where just one fits."),
+    )
+
+    def plan(
+        self, holdings: Holdings, parameters: MalthusianParameters
+    ) -> Iterator[Task[_Source] | Skip]:
+        kinds = _KINDS[parameters.known]
+        is_stock = parameters.known == "population"
+        for period in holdings.slices(kinds[0]) if is_stock else observed_periods(holdings, *kinds):
+            for sex in (sex for sex in RESULT_SEXES if has_sex(holdings, sex, period, *kinds)):
+                try:
+                    source: _Source = (
+                        from_birth(require_table(holdings, sex, period, parameters))
+                        if parameters.known == "mortality"
+                        else require_counts(holdings, kinds[0], sex, period, WHOLE_LIFE)
+                    )
+                    yield Task(holdings.area, sex, period, source.slices, source)
+                except LackingInputError as lack:
+                    yield Skip(sex, period, str(lack))
+
+    def compute(self, batch: _Batch) -> None:
+        wanted = {
+            task: (task.recipe, batch.notes(task))
+            for task in batch.tasks
+            if isinstance(task.recipe, TableSource)
+        }
+        tables, errors = build_tables(wanted, batch.parameters)
+        for task, error in errors.items():
+            batch.reject(task, error)
+        for task in (task for task in batch.tasks if task not in errors):
+            with batch.attempt(task):
+                notes, given = batch.notes(task), batch.parameters
+                if isinstance(task.recipe, TableSource):
+                    _store(batch, task, _close(_of_table(tables[task], given), given))
+                elif given.known == "deaths":
+                    family = _of_deaths(task.recipe.read(notes), given, notes)
+                    _store(batch, task, _close(family, given))
+                else:
+                    _store_from_population(batch, task, task.recipe.read(notes))
+
+
+def _of_table(table: Table, given: MalthusianParameters) -> _Family:
+    row = table.batch[table.row]
+    lived = row.person_years / RADIX
+    return partial(malthusian.from_mortality, lived, row.mx, row.ages, open_years=given.open_years)
+
+
+def _of_deaths(deaths: Schedule, given: MalthusianParameters, notes: list[str]) -> _Family:
+    ages = floats(deaths.edges[:-1])
+    remaining = given.open_expectancy or malthusian.usual_open_expectancy(ages[-1])
+    notes.append(f"Life expectancy at {ages[-1]:g} was taken as {remaining:.3g} years.")
+    if ages[1] > 1:
+        notes.append(
+            "Warning: infants are not set apart, so the first group's deaths stand at its middle "
+            "and life expectancy is too high."
+        )
+    return partial(
+        malthusian.from_deaths,
+        deaths.values,
+        ages,
+        open_years=given.open_years,
+        ax=malthusian.usual_ax(ages, given.infant_years, given.child_years),
+        open_expectancy=remaining,
+    )
+
+
+def _close(family: _Family, given: MalthusianParameters) -> list[MalthusianPopulation]:
+    if given.r is not None:
+        return [family(floats(given.r))]
+    (name,), limit = given.given, given.growth_limit
+    value = getattr(given, name)
+    return malthusian.solve(family, name, value, age=given.age, between=(-limit, limit))
+
+
+def _close_population(
+    people: Schedule, given: MalthusianParameters
+) -> list[MalthusianPopulation] | None:
+    """Two figures fix r and b; a share of deaths leaves one of them to be found."""
+    of = partial(
+        malthusian.from_population, people.values, people.edges[:-1], open_years=given.open_years
+    )
+    r, b, d, limit = given.r, given.birth_rate, given.death_rate, given.growth_limit
+    if given.death_share is None:
+        if r is not None and b is None and d is None:
+            return None
+        r = r if r is not None else (b or 0) - (d or 0)
+        return [of(r, b or r + (d or 0))]
+    solve = partial(
+        malthusian.solve, condition="death_share", value=given.death_share, age=given.age
+    )
+    if r is not None:
+        lowest = max(_BIRTH_RATES[0], r + _LEAST_RATE)
+        return solve(partial(of, r), between=(lowest, _BIRTH_RATES[1]))
+    if b is not None:
+        return solve(lambda x: of(x, b), between=(-limit, min(limit, b - _LEAST_RATE)))
+    deaths = d or 0
+    return solve(lambda x: of(x, x + deaths), between=(max(-limit, _LEAST_RATE - deaths), limit))
+
+
+def _store_from_population(batch: _Batch, task: Task[_Source], people: Schedule) -> None:
+    given, notes, ages = batch.parameters, batch.notes(task), people.edges[:-1]
+
+    def relative(r: float | Array) -> Array:
+        return np.append(malthusian.relative_survival(people.values, ages, r), np.nan)
+
+    if (found := _close_population(people, given)) is not None:
+        notes.append("Survival to the start of each group is interpolated between their middles.")
+        _store(batch, task, found, [relative(each.growth_rate) for each in found])
+        return
+    notes.append("Without a birth rate, survival is known only from the first group on.")
+    survival = relative(given.r or 0.0)
+    rises = np.flatnonzero(np.diff(survival, prepend=1.0) > 1e-9).tolist()
+    _note_rises(notes, people.edges, rises, "")
+    batch.add(
+        StablePopulationRow,
+        task,
+        solution=1,
+        age_start=ages,
+        age_end=people.edges[1:],
+        population_share=people.values / people.values.sum(),
+        relative_survival=survival,
+    )
+    batch.add(MalthusianRow, task, solution=1, growth_rate=given.r, rising_groups=len(rises))
+
+
+def _note_rises(notes: list[str], edges: Sequence[float], groups: list[int], which: str) -> None:
+    if groups:
+        named = ", ".join(age_label(edges[i], edges[i + 1]) for i in groups[:_AGES_NAMED])
+        more = f" and {len(groups) - _AGES_NAMED} more" if len(groups) > _AGES_NAMED else ""
+        notes.append(
+            f"Warning: survival rises at ages {named}{more}{which}, so the population is not "
+            "Malthusian with these rates. Its life expectancy is no estimate."
+        )
+
+
+def _store(
+    batch: _Batch,
+    task: Task[_Source],
+    found: list[MalthusianPopulation],
+    relative: Sequence[Array] = (),
+) -> None:
+    notes, given = batch.notes(task), batch.parameters
+    edges = [*found[0].ages.tolist(), np.inf]
+    notes.append(f"The open group's mean age was taken as {edges[-2] + given.open_years:g}.")
+    if given.age is not None:
+        group = malthusian.group_at(found[0].ages, given.age)
+        notes.append(f"The share was taken as that of ages {age_label(*edges[group : group + 2])}.")
+    if len(found) > 1:
+        rates = " and ".join(f"{each.growth_rate:.5f}" for each in found)
+        notes.append(
+            f"Warning: {len(found)} populations fit, with r = {rates}. All are stored: choose one "
+            "by the column solution."
+        )
+    for number, each in enumerate(found, 1):
+        which = f" in solution {number}" if len(found) > 1 else ""
+        if each.death_rate <= 0:
+            raise BadInputError(f"r = {each.growth_rate:g} leaves no positive death rate{which}")
+        rises = np.flatnonzero(each.survival_rises).tolist()
+        _note_rises(notes, edges, rises, which)
+        _note_doubts(notes, each, given, which)
+        batch.add(
+            StablePopulationRow,
+            task,
+            solution=number,
+            age_start=edges[:-1],
+            age_end=edges[1:],
+            population_share=each.population_share,
+            death_share=np.nan if rises else each.death_share,
+            survival=each.survival,
+            person_years=each.person_years,
+            relative_survival=relative[number - 1] if relative else np.nan,
+        )
+        rates_of = {n: getattr(each, n) for n in ("growth_rate", "birth_rate", "death_rate")}
+        batch.add(
+            MalthusianRow,
+            task,
+            solution=number,
+            life_expectancy=each.life_expectancy,
+            rising_groups=len(rises),
+            **rates_of,
+        )
+        if len(found) == 1 and not rises:
+            for name, value in {**rates_of, "e0": each.life_expectancy}.items():
+                batch.indicator(task, f"malthusian_{name}", value)
+    fitting = sum(not each.survival_rises.any() for each in found)
+    batch.indicator(task, "malthusian_solutions", fitting)
+
+
+def _note_doubts(
+    notes: list[str], population: MalthusianPopulation, given: MalthusianParameters, which: str
+) -> None:
+    open_share = max(population.death_share[-1], population.population_share[-1])
+    if open_share > _LARGE_OPEN_GROUP and given.open_years == malthusian.OPEN_YEARS:
+        notes.append(
+            f"Warning: the open group holds {open_share:.0%} of the people or deaths{which}, so "
+            "its mean age matters: set open_years."
+        )
+    if population.life_expectancy > _LONGEST_LIFE:
+        notes.append(
+            f"Warning: life expectancy comes out at {population.life_expectancy:.0f} years{which}."
+        )
+
+
+JOB = MalthusianJob()
