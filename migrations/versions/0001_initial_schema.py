@@ -597,6 +597,76 @@ SELECT
 FROM _result r JOIN _decomposition x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
+    "education_paths": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."primary_pupils" AS "primary_pupils",
+  x."secondary_pupils" AS "secondary_pupils",
+  x."teachers" AS "teachers",
+  x."new_teachers" AS "new_teachers",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _education_path x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "education_paths_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."primary_pupils" AS "primary_pupils",
+  x."secondary_pupils" AS "secondary_pupils",
+  x."teachers" AS "teachers",
+  x."new_teachers" AS "new_teachers",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _education_path x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "education_structures": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."category" AS "category",
+  x."seniority" AS "seniority",
+  x."per_primary_pupil" AS "per_primary_pupil",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _education_structure x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "education_structures_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."category" AS "category",
+  x."seniority" AS "seniority",
+  x."per_primary_pupil" AS "per_primary_pupil",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _education_structure x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
     "findings": """
 SELECT
   r."dataset" AS "dataset",
@@ -691,6 +761,182 @@ SELECT
 FROM _result r JOIN _forecast_parameter x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
+    "growth_instants": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."population" AS "population",
+  x."annual_growth" AS "annual_growth",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  x."neighbours" AS "neighbours",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _growth_instant x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "growth_instants_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."population" AS "population",
+  x."annual_growth" AS "annual_growth",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  x."neighbours" AS "neighbours",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _growth_instant x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "growth_intervals": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."population_start" AS "population_start",
+  x."population_end" AS "population_end",
+  x."births" AS "births",
+  x."deaths" AS "deaths",
+  x."implied_net_migration" AS "implied_net_migration",
+  x."net_migration" AS "net_migration",
+  x."discrepancy" AS "discrepancy",
+  x."person_years" AS "person_years",
+  x."mean_population" AS "mean_population",
+  x."annual_growth" AS "annual_growth",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _growth_interval x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "growth_intervals_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."population_start" AS "population_start",
+  x."population_end" AS "population_end",
+  x."births" AS "births",
+  x."deaths" AS "deaths",
+  x."implied_net_migration" AS "implied_net_migration",
+  x."net_migration" AS "net_migration",
+  x."discrepancy" AS "discrepancy",
+  x."person_years" AS "person_years",
+  x."mean_population" AS "mean_population",
+  x."annual_growth" AS "annual_growth",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _growth_interval x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "growth_laws": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."law" AS "law",
+  x."formula" AS "formula",
+  x."origin" AS "origin",
+  x."a" AS "a",
+  x."b" AS "b",
+  x."c" AS "c",
+  x."d" AS "d",
+  x."rms_residual" AS "rms_residual",
+  x."reason" AS "reason",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _growth_law x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "growth_laws_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."law" AS "law",
+  x."formula" AS "formula",
+  x."origin" AS "origin",
+  x."a" AS "a",
+  x."b" AS "b",
+  x."c" AS "c",
+  x."d" AS "d",
+  x."rms_residual" AS "rms_residual",
+  x."reason" AS "reason",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _growth_law x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "growth_values": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."law" AS "law",
+  x."fitted" AS "fitted",
+  x."observed" AS "observed",
+  x."residual" AS "residual",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _growth_value x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "growth_values_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."law" AS "law",
+  x."fitted" AS "fitted",
+  x."observed" AS "observed",
+  x."residual" AS "residual",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _growth_value x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
     "indicators": """
 SELECT
   r."dataset" AS "dataset",
@@ -730,6 +976,82 @@ SELECT
   r."version" AS "version",
   r.is_current AS "is_current"
 FROM _result r JOIN _indicator x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "leslie_eigenvalues": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."root" AS "root",
+  x."real_part" AS "real_part",
+  x."imaginary_part" AS "imaginary_part",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _leslie_eigenvalue x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "leslie_eigenvalues_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."root" AS "root",
+  x."real_part" AS "real_part",
+  x."imaginary_part" AS "imaginary_part",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _leslie_eigenvalue x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "leslie_matrices": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."first_row" AS "first_row",
+  x."subdiagonal" AS "subdiagonal",
+  x."reproductive_value" AS "reproductive_value",
+  x."cumulated_fertility" AS "cumulated_fertility",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _leslie_matrix x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "leslie_matrices_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."first_row" AS "first_row",
+  x."subdiagonal" AS "subdiagonal",
+  x."reproductive_value" AS "reproductive_value",
+  x."cumulated_fertility" AS "cumulated_fertility",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _leslie_matrix x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
     "life_tables": """
@@ -783,6 +1105,47 @@ SELECT
   r."version" AS "version",
   r.is_current AS "is_current"
 FROM _result r JOIN _life_table x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "malthusian_populations": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."solution" AS "solution",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  x."life_expectancy" AS "life_expectancy",
+  x."rising_groups" AS "rising_groups",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _malthusian_population x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "malthusian_populations_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."solution" AS "solution",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  x."life_expectancy" AS "life_expectancy",
+  x."rising_groups" AS "rising_groups",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _malthusian_population x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
     "projection_components": """
@@ -1004,6 +1367,181 @@ SELECT
 FROM _result r JOIN _rate x ON x.result_id = r.id
 WHERE r.version IS NOT NULL
 """,
+    "renewal_births": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."births" AS "births",
+  x."initial_births" AS "initial_births",
+  x."stable_births" AS "stable_births",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _renewal_birth x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "renewal_births_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."births" AS "births",
+  x."initial_births" AS "initial_births",
+  x."stable_births" AS "stable_births",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _renewal_birth x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "renewal_densities": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."age" AS "age",
+  x."density" AS "density",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _renewal_density x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "renewal_densities_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."age" AS "age",
+  x."density" AS "density",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _renewal_density x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "renewal_roots": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."root" AS "root",
+  x."real_part" AS "real_part",
+  x."imaginary_part" AS "imaginary_part",
+  x."wave_length" AS "wave_length",
+  x."coefficient_real" AS "coefficient_real",
+  x."coefficient_imaginary" AS "coefficient_imaginary",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _renewal_root x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "renewal_roots_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."root" AS "root",
+  x."real_part" AS "real_part",
+  x."imaginary_part" AS "imaginary_part",
+  x."wave_length" AS "wave_length",
+  x."coefficient_real" AS "coefficient_real",
+  x."coefficient_imaginary" AS "coefficient_imaginary",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _renewal_root x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "school_ages": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  x."date" AS "date",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _school_age x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "school_ages_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  x."date" AS "date",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _school_age x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
+    "school_stages": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  x."date" AS "date",
+  x."stage" AS "stage",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _result r JOIN _school_stage x ON x.result_id = r.id
+WHERE r.version IS NOT NULL AND r.is_current
+""",
+    "school_stages_history": """
+SELECT
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  x."date" AS "date",
+  x."stage" AS "stage",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version",
+  r.is_current AS "is_current"
+FROM _result r JOIN _school_stage x ON x.result_id = r.id
+WHERE r.version IS NOT NULL
+""",
     "stable_populations": """
 SELECT
   r."dataset" AS "dataset",
@@ -1020,6 +1558,8 @@ SELECT
   x."death_share" AS "death_share",
   x."survival" AS "survival",
   x."person_years" AS "person_years",
+  x."relative_survival" AS "relative_survival",
+  x."solution" AS "solution",
   r.id AS "result_id",
   r."version" AS "version"
 FROM _result r JOIN _stable_population x ON x.result_id = r.id
@@ -1041,6 +1581,8 @@ SELECT
   x."death_share" AS "death_share",
   x."survival" AS "survival",
   x."person_years" AS "person_years",
+  x."relative_survival" AS "relative_survival",
+  x."solution" AS "solution",
   r.id AS "result_id",
   r."version" AS "version",
   r.is_current AS "is_current"
@@ -1462,6 +2004,42 @@ SELECT
 FROM _release e CROSS JOIN _result r JOIN _decomposition x ON x.result_id = r.id
 WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
 """,
+    "education_paths_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."primary_pupils" AS "primary_pupils",
+  x."secondary_pupils" AS "secondary_pupils",
+  x."teachers" AS "teachers",
+  x."new_teachers" AS "new_teachers",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _education_path x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "education_structures_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."category" AS "category",
+  x."seniority" AS "seniority",
+  x."per_primary_pupil" AS "per_primary_pupil",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _education_structure x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
     "findings_by_release": """
 SELECT
   e.name AS "release",
@@ -1510,6 +2088,96 @@ SELECT
 FROM _release e CROSS JOIN _result r JOIN _forecast_parameter x ON x.result_id = r.id
 WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
 """,
+    "growth_instants_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."population" AS "population",
+  x."annual_growth" AS "annual_growth",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  x."neighbours" AS "neighbours",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _growth_instant x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "growth_intervals_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."period_start" AS "period_start",
+  x."period_end" AS "period_end",
+  x."population_start" AS "population_start",
+  x."population_end" AS "population_end",
+  x."births" AS "births",
+  x."deaths" AS "deaths",
+  x."implied_net_migration" AS "implied_net_migration",
+  x."net_migration" AS "net_migration",
+  x."discrepancy" AS "discrepancy",
+  x."person_years" AS "person_years",
+  x."mean_population" AS "mean_population",
+  x."annual_growth" AS "annual_growth",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _growth_interval x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "growth_laws_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."law" AS "law",
+  x."formula" AS "formula",
+  x."origin" AS "origin",
+  x."a" AS "a",
+  x."b" AS "b",
+  x."c" AS "c",
+  x."d" AS "d",
+  x."rms_residual" AS "rms_residual",
+  x."reason" AS "reason",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _growth_law x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "growth_values_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."law" AS "law",
+  x."fitted" AS "fitted",
+  x."observed" AS "observed",
+  x."residual" AS "residual",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _growth_value x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
     "indicators_by_release": """
 SELECT
   e.name AS "release",
@@ -1529,6 +2197,45 @@ SELECT
   r.id AS "result_id",
   r."version" AS "version"
 FROM _release e CROSS JOIN _result r JOIN _indicator x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "leslie_eigenvalues_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."root" AS "root",
+  x."real_part" AS "real_part",
+  x."imaginary_part" AS "imaginary_part",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _leslie_eigenvalue x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "leslie_matrices_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."first_row" AS "first_row",
+  x."subdiagonal" AS "subdiagonal",
+  x."reproductive_value" AS "reproductive_value",
+  x."cumulated_fertility" AS "cumulated_fertility",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _leslie_matrix x ON x.result_id = r.id
 WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
 """,
     "life_tables_by_release": """
@@ -1556,6 +2263,27 @@ SELECT
   r.id AS "result_id",
   r."version" AS "version"
 FROM _release e CROSS JOIN _result r JOIN _life_table x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "malthusian_populations_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."solution" AS "solution",
+  x."growth_rate" AS "growth_rate",
+  x."birth_rate" AS "birth_rate",
+  x."death_rate" AS "death_rate",
+  x."life_expectancy" AS "life_expectancy",
+  x."rising_groups" AS "rising_groups",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _malthusian_population x ON x.result_id = r.id
 WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
 """,
     "projection_components_by_release": """
@@ -1670,6 +2398,96 @@ SELECT
 FROM _release e CROSS JOIN _result r JOIN _rate x ON x.result_id = r.id
 WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
 """,
+    "renewal_births_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."births" AS "births",
+  x."initial_births" AS "initial_births",
+  x."stable_births" AS "stable_births",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _renewal_birth x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "renewal_densities_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  x."year" AS "year",
+  x."date" AS "date",
+  x."age" AS "age",
+  x."density" AS "density",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _renewal_density x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "renewal_roots_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."period_start" AS "period_start",
+  r."period_end" AS "period_end",
+  x."root" AS "root",
+  x."real_part" AS "real_part",
+  x."imaginary_part" AS "imaginary_part",
+  x."wave_length" AS "wave_length",
+  x."coefficient_real" AS "coefficient_real",
+  x."coefficient_imaginary" AS "coefficient_imaginary",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _renewal_root x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "school_ages_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  x."date" AS "date",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _school_age x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
+    "school_stages_by_release": """
+SELECT
+  e.name AS "release",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  x."date" AS "date",
+  x."stage" AS "stage",
+  x."age_start" AS "age_start",
+  x."age_end" AS "age_end",
+  x."population" AS "population",
+  r.id AS "result_id",
+  r."version" AS "version"
+FROM _release e CROSS JOIN _result r JOIN _school_stage x ON x.result_id = r.id
+WHERE r.run_id <= e.last_run AND (r.retired_run_id IS NULL OR r.retired_run_id > e.last_run)
+""",
     "stable_populations_by_release": """
 SELECT
   e.name AS "release",
@@ -1687,6 +2505,8 @@ SELECT
   x."death_share" AS "death_share",
   x."survival" AS "survival",
   x."person_years" AS "person_years",
+  x."relative_survival" AS "relative_survival",
+  x."solution" AS "solution",
   r.id AS "result_id",
   r."version" AS "version"
 FROM _release e CROSS JOIN _result r JOIN _stable_population x ON x.result_id = r.id
@@ -1842,6 +2662,29 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     op.create_table(
+        "_education_path",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("primary_pupils", sa.Double(), nullable=False),
+        sa.Column("secondary_pupils", sa.Double(), nullable=False),
+        sa.Column("teachers", sa.Double(), nullable=False),
+        sa.Column("new_teachers", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_education_path")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_education_structure",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("category", sa.Text(), nullable=False),
+        sa.Column("seniority", sa.Integer(), nullable=True),
+        sa.Column("per_primary_pupil", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_education_structure")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "_finding",
         sa.Column("result_id", sa.Integer(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
@@ -1875,6 +2718,73 @@ def upgrade() -> None:
         sa.Column("value", sa.Double(), nullable=False),
         sa.Column("normalisation", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_forecast_parameter")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_growth_instant",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("population", sa.Double(), nullable=False),
+        sa.Column("annual_growth", sa.Double(), nullable=False),
+        sa.Column("growth_rate", sa.Double(), nullable=True),
+        sa.Column("birth_rate", sa.Double(), nullable=True),
+        sa.Column("death_rate", sa.Double(), nullable=True),
+        sa.Column("neighbours", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_growth_instant")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_growth_interval",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("period_end", sa.Date(), nullable=False),
+        sa.Column("population_start", sa.Double(), nullable=False),
+        sa.Column("population_end", sa.Double(), nullable=False),
+        sa.Column("births", sa.Double(), nullable=True),
+        sa.Column("deaths", sa.Double(), nullable=True),
+        sa.Column("implied_net_migration", sa.Double(), nullable=True),
+        sa.Column("net_migration", sa.Double(), nullable=True),
+        sa.Column("discrepancy", sa.Double(), nullable=True),
+        sa.Column("person_years", sa.Double(), nullable=False),
+        sa.Column("mean_population", sa.Double(), nullable=False),
+        sa.Column("annual_growth", sa.Double(), nullable=False),
+        sa.Column("growth_rate", sa.Double(), nullable=True),
+        sa.Column("birth_rate", sa.Double(), nullable=True),
+        sa.Column("death_rate", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_growth_interval")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_growth_law",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("law", sa.Text(), nullable=False),
+        sa.Column("formula", sa.Text(), nullable=False),
+        sa.Column("origin", sa.Double(), nullable=True),
+        sa.Column("a", sa.Double(), nullable=True),
+        sa.Column("b", sa.Double(), nullable=True),
+        sa.Column("c", sa.Double(), nullable=True),
+        sa.Column("d", sa.Double(), nullable=True),
+        sa.Column("rms_residual", sa.Double(), nullable=True),
+        sa.Column("reason", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_growth_law")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_growth_value",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("law", sa.Text(), nullable=False),
+        sa.Column("fitted", sa.Double(), nullable=True),
+        sa.Column("observed", sa.Double(), nullable=True),
+        sa.Column("residual", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_growth_value")),
         sqlite_with_rowid=False,
     )
     op.create_table(
@@ -1912,6 +2822,29 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_layout")),
     )
     op.create_table(
+        "_leslie_eigenvalue",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("root", sa.Integer(), nullable=False),
+        sa.Column("real_part", sa.Double(), nullable=False),
+        sa.Column("imaginary_part", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_leslie_eigenvalue")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_leslie_matrix",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=False),
+        sa.Column("first_row", sa.Double(), nullable=False),
+        sa.Column("subdiagonal", sa.Double(), nullable=True),
+        sa.Column("reproductive_value", sa.Double(), nullable=False),
+        sa.Column("cumulated_fertility", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_leslie_matrix")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "_life_table",
         sa.Column("result_id", sa.Integer(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
@@ -1935,6 +2868,19 @@ def upgrade() -> None:
         sa.Column("result_id", sa.Integer(), nullable=False),
         sa.Column("slice_id", sa.Integer(), nullable=False),
         sa.PrimaryKeyConstraint("result_id", "slice_id", name=op.f("pk_lineage")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_malthusian_population",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("solution", sa.Integer(), nullable=False),
+        sa.Column("growth_rate", sa.Double(), nullable=False),
+        sa.Column("birth_rate", sa.Double(), nullable=True),
+        sa.Column("death_rate", sa.Double(), nullable=True),
+        sa.Column("life_expectancy", sa.Double(), nullable=True),
+        sa.Column("rising_groups", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_malthusian_population")),
         sqlite_with_rowid=False,
     )
     op.create_table(
@@ -2049,6 +2995,43 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("name", name=op.f("pk_release")),
     )
     op.create_table(
+        "_renewal_birth",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("births", sa.Double(), nullable=False),
+        sa.Column("initial_births", sa.Double(), nullable=False),
+        sa.Column("stable_births", sa.Double(), nullable=False),
+        sa.Column("population", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_renewal_birth")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_renewal_density",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("age", sa.Integer(), nullable=False),
+        sa.Column("density", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_renewal_density")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_renewal_root",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("root", sa.Integer(), nullable=False),
+        sa.Column("real_part", sa.Double(), nullable=False),
+        sa.Column("imaginary_part", sa.Double(), nullable=False),
+        sa.Column("wave_length", sa.Double(), nullable=True),
+        sa.Column("coefficient_real", sa.Double(), nullable=False),
+        sa.Column("coefficient_imaginary", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_renewal_root")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "_run",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
@@ -2062,15 +3045,40 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_run")),
     )
     op.create_table(
+        "_school_age",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=False),
+        sa.Column("population", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_school_age")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "_school_stage",
+        sa.Column("result_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("stage", sa.Text(), nullable=False),
+        sa.Column("age_start", sa.Integer(), nullable=False),
+        sa.Column("age_end", sa.Integer(), nullable=False),
+        sa.Column("population", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_school_stage")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "_stable_population",
         sa.Column("result_id", sa.Integer(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("age_start", sa.Integer(), nullable=False),
         sa.Column("age_end", sa.Integer(), nullable=True),
         sa.Column("population_share", sa.Double(), nullable=False),
-        sa.Column("death_share", sa.Double(), nullable=False),
-        sa.Column("survival", sa.Double(), nullable=False),
-        sa.Column("person_years", sa.Double(), nullable=False),
+        sa.Column("death_share", sa.Double(), nullable=True),
+        sa.Column("survival", sa.Double(), nullable=True),
+        sa.Column("person_years", sa.Double(), nullable=True),
+        sa.Column("relative_survival", sa.Double(), nullable=True),
+        sa.Column("solution", sa.Integer(), nullable=True),
         sa.PrimaryKeyConstraint("result_id", "position", name=op.f("pk_stable_population")),
         sqlite_with_rowid=False,
     )
