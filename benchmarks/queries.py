@@ -28,7 +28,7 @@ def _times(path: Path) -> tuple[dict[str, float], int]:
             if {"area", "year"} <= set(view.column_names):
                 query = QUERY.format(name)
                 plan = [row[-1] for row in connection.execute(f"EXPLAIN QUERY PLAN {query}")]
-                assert not any(step.startswith("SCAN") for step in plan), (name, plan)
+                assert {step for step in plan if "SCAN" in step} <= {"SCAN e"}, (name, plan)
                 if connection.execute(query).fetchone():
                     times[name] = seconds(lambda q=query: connection.execute(q).fetchall(), 20)
         counts = (f"SELECT count(*) FROM {table}" for table in workloads.result_table_names())

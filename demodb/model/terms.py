@@ -10,6 +10,15 @@ DEFAULT_DATASET = "main"
 DEFAULT_VARIANT = "default"
 
 
+_PLURALS = {
+    "population": "people",
+    "exposure": "person-years",
+    "immigration": "immigrants",
+    "emigration": "emigrants",
+    "net-migration": "net migrants",
+}
+
+
 class Kind(StrEnum):
     POPULATION = "population"
     DEATHS = "deaths"
@@ -26,6 +35,11 @@ class Kind(StrEnum):
     def is_count(self) -> bool:
         """Whether values add up over ages and sexes."""
         return self not in RATE_KINDS
+
+    @property
+    def plural(self) -> str:
+        """What its counts count, for messages."""
+        return _PLURALS.get(self.value, self.value)
 
 
 RATE_KINDS = (Kind.MORTALITY_RATE, Kind.FERTILITY_RATE, Kind.SEX_RATIO_AT_BIRTH)

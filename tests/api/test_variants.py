@@ -76,7 +76,8 @@ def test_a_job_file_is_the_same_thing_written_down(db, tmp_path):
     load_simulated(db)
     path = tmp_path / "jobs.toml"
     path.write_text(
-        '[[job]]\nrun = "projection"\nvariant = "un"\ndataset = "main"\nareas = ["Simulated North"]\n'
+        '[[job]]\nrun = "projection"\nvariant = "un"\ndataset = "main"\n'
+        'areas = ["Simulated North"]\n'
         '[job.parameters]\nbase = 2002-01-01\nuntil = 2022\nmigration_timing = "end"\n'
     )
     assert db.run(file=path).computed == 1

@@ -153,4 +153,5 @@ def test_one_area_and_year_are_found_by_index(sqlite_target, name):
         query = f"EXPLAIN QUERY PLAN SELECT * FROM {name} WHERE area = 'CHL' AND year = 2020"
         steps = [row[-1] for row in connection.execute(query)]
     assert any("area=?" in step for step in steps)
-    assert not any(step.startswith("SCAN") for step in steps), steps
+    # A view by release goes through the short list of releases, `e`.
+    assert {step for step in steps if step.startswith("SCAN")} <= {"SCAN e"}, steps

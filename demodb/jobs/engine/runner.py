@@ -17,7 +17,7 @@ from demodb.jobs.engine.job import Task
 from demodb.jobs.engine.planner import Chunk, Due, StepPlan
 from demodb.jobs.engine.registry import indicator_definitions
 from demodb.jobs.engine.steps import Step
-from demodb.jobs.engine.summary import RunSummary, Tally
+from demodb.jobs.engine.summary import WARNING, RunSummary, Tally
 from demodb.model.areas import AreaTree
 from demodb.model.progress import Progress
 from demodb.store import publication, results, slices, variants
@@ -25,6 +25,8 @@ from demodb.store.connection import Store
 from demodb.store.publication import Draft
 from demodb.store.results import Checkpoint, Problem, Scope
 
+_WARNING_MARK = "Warning: "
+_WARNED_RESULTS_KEPT = 100
 _LIBRARIES = ("numpy", "scipy", "sqlalchemy")
 
 
@@ -151,6 +153,13 @@ class _StepRun:
             self.problems[problem.state][problem.area] += 1
             self.run.summary.problems.append(problem)
 
+    def _warn(self, task: Task[Any], notes: str) -> None:
+        self.tally.warned += 1
+        if self.tally.warned <= _WARNED_RESULTS_KEPT:
+            where = (*self.step.scope, task.area, task.sex, task.period, WARNING)
+            found = (line.partition(_WARNING_MARK)[2] for line in notes.splitlines())
+            self.run.summary.warnings += [Problem(*where, text) for text in found if text]
+
     def _write(self, connection: Connection, dues: list[Due], output: Output) -> None:
         drafts, computed, problems, withdrawn = [], [], [], []
         for due, outcome in zip(dues, output.outcomes, strict=True):
@@ -161,6 +170,8 @@ class _StepRun:
                     Draft(*where, outcome.checksum, outcome.notes, due.sources, outcome.derived)
                 )
                 computed.append(due)
+                if _WARNING_MARK in outcome.notes:
+                    self._warn(task, outcome.notes)
                 continue
             problem = Problem(*self.step.scope, task.area, task.sex, task.period, *outcome)
             problems.append((due.slot, due.fingerprint, problem))

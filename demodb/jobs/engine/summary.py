@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from demodb.store.results import Problem
 
-STALE, MISSING = "stale", "missing"
+STALE, MISSING, WARNING = "stale", "missing", "warning"
 
 
 @dataclass
@@ -21,6 +21,8 @@ class Tally:
     withdrawn: int = 0
     skipped: int = 0
     failed: int = 0
+    warned: int = 0
+    """Those just computed whose notes hold a warning."""
 
 
 @dataclass
@@ -29,6 +31,8 @@ class RunSummary:
     """None where nothing had to be written."""
     tallies: list[Tally] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    """The warnings of the first few such results of each tally; the view `results` has all."""
 
     def total(self, state: str) -> int:
         return sum(int(getattr(tally, state)) for tally in self.tallies)

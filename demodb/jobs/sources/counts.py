@@ -68,7 +68,7 @@ class Counts(ReadOnce[Schedule]):
         if len(self.slices) == 1:
             return _read_slice(self.slices[0], notes)
         if len(self.parts) > 1:
-            notes.append(f"The {self.kind} of {len(self.parts)} periods were added up.")
+            notes.append(f"The {self.kind.plural} of {len(self.parts)} periods were added up.")
         return self._add([self._read_part(part, notes) for part in self.parts])
 
     def total(self, notes: list[str]) -> float:
@@ -84,7 +84,9 @@ class Counts(ReadOnce[Schedule]):
         if Sex.UNKNOWN not in part:
             return self._add(list(known.values()))
         if len(known) < len(BOTH_SEXES):
-            notes.append(f"The {self.kind} of unknown sex were left out: only one sex is loaded.")
+            notes.append(
+                f"The {self.kind.plural} of unknown sex were left out: only one sex is loaded."
+            )
             return known[self.sex]
         both = self._add(list(known.values()))
         own = (
@@ -96,7 +98,8 @@ class Counts(ReadOnce[Schedule]):
         extra = _spread(part[Sex.UNKNOWN], Schedule(both.edges, weights))
         if extra.values.any():
             notes.append(
-                f"The {extra.values.sum():.6g} {self.kind} of unknown sex were shared out pro rata."
+                f"The {extra.values.sum():.6g} {self.kind.plural} of unknown sex were shared "
+                "out pro rata."
             )
         share = 1.0 if self.sex is Sex.TOTAL else ratio(np.abs(own.values), weights, 0.5)
         return Schedule(both.edges, own.values + share * extra.values)
@@ -108,16 +111,17 @@ def _read_slice(stored: StoredSlice, notes: list[str]) -> Schedule:
     if unknown and stored.layout.edges:
         weights = np.abs(schedule.values)
         if not weights.any():
-            raise BadInputError(f"all the {kind} ({stored.key.sex}) are of unknown age")
+            raise BadInputError(f"all the {kind.plural} ({stored.key.sex}) are of unknown age")
         notes.append(
-            f"The {unknown:.6g} {kind} ({stored.key.sex}) of unknown age were shared out pro rata."
+            f"The {unknown:.6g} {kind.plural} ({stored.key.sex}) of unknown age were shared "
+            "out pro rata."
         )
         schedule = Schedule(schedule.edges, schedule.values + unknown * weights / weights.sum())
     elif unknown:
         schedule = Schedule(EVERY_AGE, np.array([unknown]))
     if schedule.edges[-1] != _edges(stored)[-1]:
         notes.append(
-            f"The {kind} were taken as zero from age {schedule.edges[-1]:g}, where they end."
+            f"The {kind.plural} were taken as zero from age {schedule.edges[-1]:g}, where they end."
         )
         schedule = schedule.padded((math.inf,))
     return schedule
@@ -198,17 +202,17 @@ def require_counts(holdings: Holdings, kind: Kind, sex: Sex, period: Period, spa
     if counts is None:
         stored = holdings.slices(kind).get(period, {}).get(sex)
         lack = "are marked as missing in their source" if stored else "are not loaded"
-        raise LackingInputError(f"the {kind} of this period {lack}")
+        raise LackingInputError(f"the {kind.plural} of this period {lack}")
     if not counts.covers(span):
         if not counts.by_age:
-            raise LackingInputError(f"the {kind} are not given by age")
+            raise LackingInputError(f"the {kind.plural} are not given by age")
         first, last = counts.edges[0], counts.edges[-1]
         lack = (
             f"start at age {first:g}"
             if first > span.first
             else f"end at age {last:g}, with no open group"
         )
-        raise LackingInputError(f"the {kind} {lack}")
+        raise LackingInputError(f"the {kind.plural} {lack}")
     return counts
 
 

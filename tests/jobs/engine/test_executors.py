@@ -25,7 +25,7 @@ def serial(db, sqlite_target, tmp_path, monkeypatch):
     load_simulated(db, abridged=False)
     copy = demodb.connect(shutil.copy(sqlite_target, tmp_path / "serial.sqlite"))
     copy.run()
-    monkeypatch.setattr(Job, "batch_size", lambda *_: 4)
+    monkeypatch.setattr(Job, "batch_size", lambda *_: 12)
     return copy
 
 
