@@ -7,12 +7,11 @@ from alembic import context
 from sqlalchemy import Connection
 
 from demodb.errors import DemodbError
-from demodb.store.areas import add_missing_countries
 from demodb.store.autogenerate import changed_views
 from demodb.store.location import Location
 from demodb.store.lock import DEFAULT_WAIT_SECONDS
 from demodb.store.models.base import Base
-from demodb.store.schema import migrating, stored_revision, writer
+from demodb.store.schema import REVISIONS, furnish, migrating, stored_revision, writer
 
 
 def run(connection: Connection) -> None:
@@ -39,8 +38,8 @@ def run_from_command_line() -> None:
         stored_revision(store)
         with migrating(store) as connection:
             run(connection)
-            if context.get_context().get_current_revision():
-                add_missing_countries(connection)
+            if context.get_context().get_current_revision() == REVISIONS[-1]:
+                furnish(connection)
 
 
 if "connection" in context.config.attributes:

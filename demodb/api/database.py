@@ -2,17 +2,23 @@
 
 import os
 
+from demodb.api.differences import Differences
+from demodb.api.explaining import Explaining
+from demodb.api.history import History
 from demodb.api.loading import Loading
 from demodb.api.querying import Querying
 from demodb.api.running import Running
 from demodb.api.setup import Setup
 from demodb.api.survival import Survival
+from demodb.api.verifying import Verifying
 from demodb.model.progress import Progress
 from demodb.store.location import Location
 from demodb.store.lock import DEFAULT_WAIT_SECONDS
 
 
-class Database(Setup, Loading, Running, Survival, Querying):
+class Database(
+    Setup, Running, Loading, History, Differences, Explaining, Verifying, Survival, Querying
+):
     """A demodb database; get one from `connect`. A refusal raises `DemodbError`."""
 
 

@@ -1,7 +1,9 @@
 """What every group of operations shares: where the database is, and how to open it."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from copy import copy
+from typing import Self
 
 from demodb.model.progress import Progress
 from demodb.store import schema
@@ -16,15 +18,18 @@ class Handle:
         self._location = location
         self._wait = wait
         self._progress = progress
+        self._held: Store | None = None
 
     def __repr__(self) -> str:
         return f"<demodb database {self._location}>"
 
     def _reader(self) -> AbstractContextManager[Store]:
-        return schema.reader(self._location)
+        return nullcontext(self._held) if self._held else schema.reader(self._location)
 
     def _locked(self, action: str, *, create: bool = False) -> AbstractContextManager[Store]:
         """The writer's lock, on a database of any schema or none."""
+        if self._held:
+            return nullcontext(self._held)
         return schema.writer(self._location, action, self._wait, self._progress.say, create=create)
 
     @contextmanager
@@ -32,3 +37,9 @@ class Handle:
         with self._locked(action) as store:
             schema.require_current(store)
             yield store
+
+    def _within(self, store: Store) -> Self:
+        """A twin whose operations join the lock and the transaction that `store` holds."""
+        twin = copy(self)
+        twin._held = store
+        return twin

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from demodb.api.handle import Handle
+from demodb.api.deliveries import take_in
+from demodb.api.differences import Move, moves_of_run
+from demodb.api.loading import Loading, LoadSummary
 from demodb.errors import DemodbError, UsageError, suggest
 from demodb.jobs.engine.summary import RunSummary
 from demodb.model.area_names import AreaFinder
@@ -18,6 +20,15 @@ from demodb.store.connection import Store
 if TYPE_CHECKING:
     from demodb.jobs.engine.requests import Request
     from demodb.jobs.engine.steps import Step
+
+
+@dataclass
+class RunReport(RunSummary):
+    loads: list[LoadSummary] = field(default_factory=list)
+    """Those of a job file that found something new."""
+    warnings: list[str] = field(default_factory=list)
+    moves: list[Move] = field(default_factory=list)
+    """Indicators that the run moved by more than the threshold, the furthest first."""
 
 
 @dataclass
@@ -61,7 +72,7 @@ def _prepare(store: Store, requests: Sequence["Request"]) -> _Work:
     return _Work(finder.tree, steps.order_steps(wanted, known, datasets), changed)
 
 
-class Running(Handle):
+class Running(Loading):
     def run(
         self,
         *jobs: str,
@@ -70,43 +81,66 @@ class Running(Handle):
         area: str | Sequence[str] = (),
         variant: str | None = None,
         parameters: Mapping[str, Any] | None = None,
+        based_on: str | None = None,
+        threshold: float | None = None,
         dry_run: bool = False,
         workers: int | None = None,
         scheduler: str | None = None,
-    ) -> RunSummary:
+    ) -> RunReport:
         """Compute what is missing or stale. The options are those of `demodb run`.
 
         Results that fail do not raise: look at the summary's `failed` and `problems`.
         """
-        from demodb.jobs.engine import requests
         from demodb.jobs.engine.executors import open_executor
+        from demodb.jobs.engine.job_file import JobFile, read_job_file
         from demodb.jobs.engine.registry import find_job
+        from demodb.jobs.engine.requests import Request
         from demodb.jobs.engine.runner import Run
 
         chosen = [area] if isinstance(area, str) else list(area)
-        if file is not None:
-            if jobs or dataset or chosen or variant or parameters:
-                raise UsageError(
-                    "--file says what to run: give no job, filter or parameter with it."
-                )
-            asked = requests.read_job_file(Path(file))
-        else:
+        if file is None:
             names: list[str | None] = [find_job(name).name for name in jobs] or [None]
-            asked = [requests.Request(n, variant, dataset, chosen, parameters or {}) for n in names]
-        if dry_run:
+            asked = (variant, dataset, chosen, parameters or {})
+            order = JobFile([Request(name, *asked, based_on=based_on) for name in names], [])
+        elif jobs or dataset or chosen or variant or parameters or based_on:
+            raise UsageError("--file says what to run: give no job, filter or parameter with it.")
+        else:
+            order = read_job_file(Path(file))
+        threshold = order.threshold if threshold is None else threshold
+        if dry_run and not order.inboxes:
             with self._reader() as store:
-                return _survey(store, asked)
+                return RunReport(**vars(_survey(store, order.requests)))
+        if dry_run:
+            with self._writer("run") as store, store.writing(keep=False) as connection:
+                intake = take_in(self._within(store), connection, order.inboxes, threshold)
+                for loaded in (file for load in intake.loads for file in load.files):
+                    loaded.load_id = None
+                return RunReport(**vars(_survey(store, order.requests)), **vars(intake))
         with open_executor(workers, scheduler) as executor, self._writer("run") as store:
-            work = _prepare(store, asked)
+            # Files are not kept if what is to be run on them is then refused.
+            with store.writing() if order.inboxes else store.reading() as connection:
+                intake = take_in(self._within(store), connection, order.inboxes, threshold)
+                work = _prepare(store, order.requests)
             run = Run(store, work.areas, executor, self._progress)
-            return run.execute(work.steps, work.changed_variants)
+            report = RunReport(
+                **vars(run.execute(work.steps, work.changed_variants)), **vars(intake)
+            )
+            if threshold is not None and report.computed:
+                with store.reading() as connection:
+                    report.moves = moves_of_run(connection, run.id, threshold)
+            return report
 
     def status(self) -> Status:
         """What is loaded, and which results are current, stale, skipped or failed, and why."""
-        from demodb.jobs.engine.requests import Request
-
         with self._reader() as store, store.reading() as connection:
-            return Status(loads.holdings(connection), _survey(store, [Request()]))
+            return Status(loads.holdings(connection), survey_all(store))
+
+
+def survey_all(store: Store) -> RunSummary:
+    """What a bare run would find."""
+    from demodb.jobs.engine.requests import Request
+
+    return _survey(store, [Request()])
 
 
 def _survey(store: Store, requests: Sequence["Request"]) -> RunSummary:

@@ -38,6 +38,12 @@ class _Commands(click.Group):
         except DemodbError as error:
             click.echo(f"Error: {plain(str(error), lines=True)}", err=True)
             sys.exit(2 if isinstance(error, UsageError) else 1)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            where = f" ({error.filename})" if error.filename else ""
+            click.echo(plain(f"Error: {error.strerror or error}{where}."), err=True)
+            sys.exit(1)
         except KeyboardInterrupt:
             click.echo(
                 "Interrupted. Nothing unfinished was published; run it again to go on.", err=True

@@ -2,12 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from demodb.cli.output import table_lines
+from demodb.cli.paragraphs import wrapped
 
 if TYPE_CHECKING:
+    from demodb.api.differences import Move
     from demodb.jobs.engine.summary import RunSummary
     from demodb.store.results import Problem
 
@@ -25,9 +27,29 @@ def tally_lines(summary: "RunSummary", *, ran: bool) -> list[str]:
     return table_lines([name.replace("_", " ") for name in names], rows) if rows else []
 
 
-def problem_lines(summary: "RunSummary", *, every: bool = False) -> Iterator[str]:
+def totals(summary: "RunSummary") -> dict[str, int]:
+    names = ("computed", "up_to_date", "due", "withdrawn", "skipped", "failed")
+    return {name: summary.total(name) for name in names}
+
+
+def move_lines(moves: Sequence["Move"], run_id: int | None) -> Iterator[str]:
+    if not moves:
+        return
+    yield f"Warning: figures that moved by more than the threshold: {len(moves):,}."
+    for m in moves[:_GROUPS_SHOWN]:
+        percent = f" ({100 * (m.after - m.before) / abs(m.before):+.1f}%)" if m.before else ""
+        where = f"{m.area}, {m.sex}, {m.year} ({m.dataset}, {m.variant})"
+        yield from wrapped(f"{m.figure}, {where}: {m.before:.6g} to {m.after:.6g}{percent}", 2)
+    for cause in list(dict.fromkeys(m.cause for m in moves))[:_GROUPS_SHOWN]:
+        yield from wrapped(cause, 2, "Cause: ")
+    yield f"  `demodb diff --run {run_id}` has all that moved."
+
+
+def problem_lines(
+    summary: "RunSummary", *, every: bool = False, states: Sequence[str] = _STATES
+) -> Iterator[str]:
     """Worst first. Unless `every` is set, results with much the same reason share a line."""
-    for state in _STATES:
+    for state in states:
         groups: dict[object, list[Problem]] = defaultdict(list)
         for index, p in enumerate(p for p in summary.problems if p.state == state):
             kind = (p.job, p.variant, p.dataset, re.sub(r"\d+", "", p.reason))

@@ -17,6 +17,23 @@ BUSY_SECONDS = 120
 CONNECT_SECONDS = 10
 _CACHE_KIB = 65_536
 
+_CREATED_MEANWHILE = ("42P04", "23505")
+
+_SAFE = "Nothing unfinished was published"
+_FULL = f"The disk of {{location}} is full. {_SAFE}; make room and run the command again."
+_MEANINGS = {
+    "SQLITE_FULL": _FULL,
+    "53100": _FULL,
+    "SQLITE_IOERR": "Reading or writing {location} failed ({cause}): its disk may be full, over "
+    f"quota or faulty. {_SAFE}.",
+    "SQLITE_NOTADB": "{location} is not a demodb database: it is no SQLite file.",
+    "SQLITE_CORRUPT": "{location} is damaged ({cause}). Go back to a backup.",
+    "SQLITE_BUSY": f"Another program kept {{location}} locked for {BUSY_SECONDS} seconds.",
+    "SQLITE_READONLY": "Cannot write to {location}: the file or its folder is read-only.",
+}
+"""By the start of SQLite's name for an error, or of PostgreSQL's code."""
+_OTHER = "The database {location} reports: {cause}"
+
 
 class MissingDatabaseError(DemodbError):
     def __init__(self, location: Location) -> None:
@@ -46,10 +63,15 @@ class Store:
             yield self.connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """A transaction that is stored whole or not at all. It joins one already open."""
+    def writing(self, *, keep: bool = True) -> Iterator[Connection]:
+        """A transaction that is stored whole or not at all. It joins one already open.
+
+        Without `keep` it is a rehearsal, and is rolled back.
+        """
         with self._transaction("BEGIN IMMEDIATE", ""):
             yield self.connection
+            if not keep:
+                self.connection.rollback()
 
     @contextmanager
     def _transaction(self, sqlite_begin: str, postgres_mode: str) -> Iterator[None]:
@@ -57,10 +79,20 @@ class Store:
             yield
             return
         self.connection.info["begin"] = sqlite_begin
-        with self.connection.begin():
-            if postgres_mode and not self.is_sqlite:
-                self.connection.exec_driver_sql(f"SET TRANSACTION ISOLATION LEVEL {postgres_mode}")
-            yield
+        if self.connection.invalidated:
+            # SQLAlchemy would connect afresh, and go on without the writer's lock.
+            raise DemodbError(_lost(self.location, "it was closed"))
+        try:
+            with self.connection.begin():
+                if postgres_mode and not self.is_sqlite:
+                    mode = f"SET TRANSACTION ISOLATION LEVEL {postgres_mode}"
+                    self.connection.exec_driver_sql(mode)
+                yield
+        except Exception as error:
+            # Explained here, where it is known which of two open databases is at fault.
+            if (explained := explain(self.location, error)) is None:
+                raise
+            raise explained from None
 
 
 def _sqlite_engine(path: Path, create: bool) -> Engine:
@@ -116,9 +148,13 @@ def _connect(location: Location, create: bool) -> Connection:
             raise MissingDatabaseError(location) from None
     with _postgres_engine(location, "postgres").connect() as server:
         name = server.dialect.identifier_preparer.quote_identifier(location.url.database or "")
-        server.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(
-            f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0"
-        )
+        try:
+            server.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(
+                f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0"
+            )
+        except DBAPIError as error:
+            if getattr(error.orig, "sqlstate", None) not in _CREATED_MEANWHILE:
+                raise
     return _postgres_engine(location).connect()
 
 
@@ -132,13 +168,30 @@ def driver_errors() -> tuple[type[Exception], ...]:
     return (DBAPIError, sqlite3.Error, *([psycopg.Error] if psycopg else []))
 
 
-def _explain(location: Location, error: Exception) -> DemodbError:
-    cause = _first_line(location, error.orig if isinstance(error, DBAPIError) else error)
-    if "not a database" in cause:
-        return DemodbError(f"{location} is not a demodb database: it is no SQLite file.")
-    if "database is locked" in cause:
-        return DemodbError(f"Another program kept {location} locked for {BUSY_SECONDS} seconds.")
-    return DemodbError(f"The database {location} reports: {cause}")
+def _lost(location: Location, cause: str) -> str:
+    return f"The connection to {location} was lost ({cause}). {_SAFE}; run the command again."
+
+
+def explain(location: Location, error: BaseException) -> BaseException | None:
+    """What to raise in place of a database's error. None for any other."""
+    if not isinstance(error, driver_errors()):
+        return None
+    # A rollback that fails must not hide why it was tried.
+    while (earlier := error.__context__) and isinstance(
+        earlier, (*driver_errors(), KeyboardInterrupt)
+    ):
+        error = earlier
+    if isinstance(error, DBAPIError):
+        error = error.orig or error
+    cause = _first_line(location, error)
+    code = getattr(error, "sqlite_errorname", None) or getattr(error, "sqlstate", None) or ""
+    if isinstance(error, KeyboardInterrupt) or code == "SQLITE_INTERRUPT":
+        return KeyboardInterrupt()
+    is_unanswered = not code and not location.path and type(error).__name__ == "OperationalError"
+    if is_unanswered or code.startswith(("08", "57P")):
+        return DemodbError(_lost(location, cause))
+    message = next((text for start, text in _MEANINGS.items() if code.startswith(start)), _OTHER)
+    return DemodbError(message.format(location=location, cause=cause))
 
 
 @contextmanager
@@ -148,6 +201,6 @@ def connect(location: Location, *, create: bool = False) -> Iterator[Store]:
         with _connect(location, create) as connection:
             yield Store(location, connection)
     except Exception as error:
-        if isinstance(error, driver_errors()):
-            raise _explain(location, error) from None
-        raise
+        if (explained := explain(location, error)) is None:
+            raise
+        raise explained from None

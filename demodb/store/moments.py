@@ -63,6 +63,10 @@ def run_before(connection: Connection, run_id: int) -> int:
     return _last(connection, RUN, RUN.c.finished_at.is_not(None), RUN.c.id < run_id)
 
 
+def last_changing_run(connection: Connection) -> int:
+    return _last(connection, RUN, RUN.c.computed + RUN.c.withdrawn > 0)
+
+
 def require_run(connection: Connection, run_id: int) -> int:
     finished = dict(connection.execute(select(RUN.c.id, RUN.c.finished_at)).tuples().all())
     if run_id not in finished:

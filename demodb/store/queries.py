@@ -1,8 +1,9 @@
 """Reads views and users' own queries, a few rows at a time."""
 
+import re
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +19,10 @@ _READING_ACTIONS = (
     sqlite3.SQLITE_FUNCTION,
     sqlite3.SQLITE_RECURSIVE,
 )
+_HARMLESS = ((sqlite3.SQLITE_UPDATE, "sqlite_master"), (sqlite3.SQLITE_PRAGMA, "table_info"))
+_NO_FAULT_OF_THE_QUERY = ("SQLITE_INTERRUPT", "SQLITE_BUSY", "SQLITE_CORRUPT")
+_REFUSED = re.compile("not authorized|denied|read-?only|one statement|multiple commands")
+_STEPS_BETWEEN_CALLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -75,34 +80,59 @@ def select_view(
             cursor.close()
 
 
-def _only_reading(action: int, *_: object) -> int:
-    return sqlite3.SQLITE_OK if action in _READING_ACTIONS else sqlite3.SQLITE_DENY
+def _only_reading(action: int, subject: str | None, *_: object) -> int:
+    # SQLite asks leave to update its catalogue when it first sets up json_each and its like.
+    allowed = action in _READING_ACTIONS or (action, subject) in _HARMLESS
+    return sqlite3.SQLITE_OK if allowed else sqlite3.SQLITE_DENY
 
 
 @contextmanager
-def select_query(store: Store, query: str, values: Sequence[object] = ()) -> Iterator[Rows]:
-    """The answer to one statement, on a connection that refuses to write."""
-    with store.reading():
-        cursor = store.driver.cursor()
+def _sqlite_cursor(driver: sqlite3.Connection, query: str) -> Iterator[Any]:
+    driver.execute("PRAGMA query_only = ON")
+    driver.set_authorizer(_only_reading)
+    # Python sees Ctrl-C only when SQLite calls back.
+    driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_CALLS)
+    try:
+        with closing(driver.execute(query)) as cursor:
+            yield cursor
+    finally:
+        driver.set_progress_handler(None, 0)
+        driver.set_authorizer(None)
+
+
+@contextmanager
+def _postgres_cursor(driver: Any, query: str) -> Iterator[Any]:
+    """The transaction is read-only, and once this has run a query it cannot be made writable."""
+    # A superuser's functions can write files and end sessions; this role can only read.
+    driver.execute(
+        "SELECT set_config('role', rolname, true) FROM pg_roles "
+        "WHERE rolname = 'pg_read_all_data' AND current_setting('is_superuser') = 'on'"
+    )
+    # A cursor can be declared for nothing but one query: no COPY, SET, DO or CALL.
+    with driver.cursor("demodb_query") as cursor:
+        yield cursor.execute(query)
+
+
+@contextmanager
+def select_query(store: Store, query: str) -> Iterator[Rows]:
+    """The answer to one query, on a connection that refuses to write."""
+    with store.reading() as connection:
         try:
-            if store.is_sqlite:
-                store.driver.execute("PRAGMA query_only = ON")
-                store.driver.set_authorizer(_only_reading)
-                cursor.execute(query, values)
-            else:
-                # Once a query has run, the transaction cannot be made writable; and a prepared
-                # statement is a single one, so none can follow a COMMIT.
-                cursor.execute("SELECT 1")
-                cursor.execute(query, values or None, prepare=True)
-            if cursor.description is None:
-                raise DemodbError("The statement is not a query: `sql` only reads.")
-            yield Rows([column[0] for column in cursor.description], _fetch(cursor))
+            with (_sqlite_cursor if store.is_sqlite else _postgres_cursor)(
+                store.driver, query
+            ) as cursor:
+                if cursor.description is None:
+                    raise DemodbError("The statement is not a query: `sql` only reads.")
+                yield Rows([column[0] for column in cursor.description], _fetch(cursor))
         except driver_errors() as error:
+            if getattr(error, "sqlite_errorname", "") in _NO_FAULT_OF_THE_QUERY or (
+                not store.is_sqlite and store.driver.closed
+            ):
+                raise
             cause = store.location.scrub(str(error).splitlines()[0])
-            if any(sign in cause for sign in ("not authorized", "denied", "read-only", "readonly")):
-                cause += " (`sql` only reads)"
+            if not re.match(r"\W*(select|values)\b", query, re.IGNORECASE) or _REFUSED.search(
+                cause
+            ):
+                cause += " (`sql` only reads, and takes one query)"
             raise DemodbError(f"The query failed: {cause}") from None
-        finally:
-            cursor.close()
-            if store.is_sqlite:
-                store.driver.set_authorizer(None)
+        connection.rollback()

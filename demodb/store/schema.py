@@ -9,8 +9,10 @@ from demodb.bundled import bundled
 from demodb.errors import DemodbError
 from demodb.store.areas import add_missing_countries
 from demodb.store.connection import MissingDatabaseError, Store, connect
+from demodb.store.dictionary import write_comments
 from demodb.store.location import Location
 from demodb.store.lock import lock_file, lock_session
+from demodb.store.models.base import Base
 
 REVISIONS = ("0001",)
 """Every migration, oldest first. Listed here so that opening a database does not load Alembic."""
@@ -66,8 +68,14 @@ def migrating(store: Store) -> Iterator[Connection]:
             store.driver.execute("PRAGMA foreign_keys = ON")
 
 
-def migrate(store: Store, revision: str = "head") -> None:
-    """Bring the schema up to date and add the countries, all or nothing."""
+def furnish(connection: Connection) -> None:
+    """Add to a schema that is up to date what no migration freezes."""
+    add_missing_countries(connection)
+    write_comments(connection)
+
+
+def migrate(store: Store) -> None:
+    """Bring the schema up to date and furnish it, all or nothing."""
     from alembic import command
     from alembic.config import Config
 
@@ -75,8 +83,8 @@ def migrate(store: Store, revision: str = "head") -> None:
     config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
     with migrating(store) as connection:
         config.attributes["connection"] = connection
-        command.upgrade(config, revision)
-        add_missing_countries(connection)
+        command.upgrade(config, "head")
+        furnish(connection)
 
 
 @contextmanager
@@ -112,6 +120,13 @@ def _remove_if_empty(location: Location) -> None:
     """A refused first load leaves no file behind."""
     if location.path and location.path.is_file() and location.path.stat().st_size == 0:
         location.path.unlink()
+
+
+def analyse(store: Store) -> None:
+    """Without statistics, PostgreSQL plans badly for tables that were filled at a stroke."""
+    if not store.is_sqlite:
+        with store.writing() as connection:
+            connection.exec_driver_sql(f"ANALYZE {', '.join(Base.metadata.tables)}")
 
 
 def use_write_ahead_log(store: Store) -> None:

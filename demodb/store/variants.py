@@ -35,9 +35,12 @@ def read_variants(connection: Connection) -> list[Variant]:
     ]
 
 
+def forget_variant(connection: Connection, job: str, name: str) -> None:
+    connection.execute(delete(_VARIANT).where(_VARIANT.c.job == job, _VARIANT.c.variant == name))
+
+
 def save_variant(connection: Connection, variant: Variant) -> None:
-    same = (_VARIANT.c.job == variant.job) & (_VARIANT.c.variant == variant.name)
-    connection.execute(delete(_VARIANT).where(same))
+    forget_variant(connection, variant.job, variant.name)
     connection.execute(
         insert(_VARIANT).values(
             job=variant.job,
@@ -46,6 +49,11 @@ def save_variant(connection: Connection, variant: Variant) -> None:
             selection=json.dumps(sorted(variant.selection, key=str)),
         )
     )
+
+
+def indicator_jobs(connection: Connection) -> dict[str, str]:
+    """Each indicator, and the job that gives it."""
+    return dict(connection.execute(select(*_DEFINITION.c["indicator", "job"])).tuples().all())
 
 
 def define_indicators(connection: Connection, rows: Iterable[tuple[str, str, str, str]]) -> None:

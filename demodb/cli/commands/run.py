@@ -1,9 +1,15 @@
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from demodb.cli.commands.load import describe
 from demodb.cli.context import INCOMPLETE, database, example, say
-from demodb.cli.summaries import problem_lines, tally_lines
+from demodb.cli.documents import json_option, print_json
+from demodb.cli.summaries import move_lines, problem_lines, tally_lines, totals
+
+if TYPE_CHECKING:
+    from demodb.api.running import RunReport
 
 
 def _settings(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
@@ -37,7 +43,9 @@ def _settings(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> 
 )
 @click.argument("jobs", nargs=-1, metavar="[JOB]...")
 @click.option(
-    "--file", type=click.Path(readable=False), help="A job file (TOML) that says what to run."
+    "--file",
+    type=click.Path(readable=False),
+    help="A job file (TOML) that says what to load and run.",
 )
 @click.option("--dataset", help="Only this dataset.")
 @click.option("--area", multiple=True, help="Only this area. May be repeated.")
@@ -50,25 +58,53 @@ def _settings(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> 
     callback=_settings,
     help="Set a parameter of the variant; KEY= puts it back to its default.",
 )
+@click.option("--based-on", metavar="VARIANT", help="Start from a copy of its parameters.")
 @click.option("--dry-run", is_flag=True, help="Say what would be computed, and why.")
 @click.option(
     "--workers", type=click.IntRange(1), metavar="N", help="Compute in N local processes."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on the workers of a Dask scheduler.")
-def command(jobs: tuple[str, ...], **options: Any) -> None:
+@click.option(
+    "--threshold",
+    type=click.FloatRange(0),
+    metavar="PERCENT",
+    help="Point out indicators that this run moves by more than so much.",
+)
+@click.option("--quiet", is_flag=True, help="Say nothing but warnings and failures.")
+@json_option
+def command(jobs: tuple[str, ...], quiet: bool, as_json: bool, **options: Any) -> None:
     """Compute what is missing or stale.
 
     Without a job it runs the four core jobs, and every variant that has been run before.
     """
-    with database() as db:
-        summary = db.run(*jobs, **options)
+    with database(quiet=quiet) as db:
+        report = db.run(*jobs, **options)
     ran = not options["dry_run"]
-    for line in (*tally_lines(summary, ran=ran), *problem_lines(summary)):
+    if quiet:
+        for warning in (w for load in report.loads for w in load.warnings):
+            say(f"Warning: {warning}")
+    else:
+        for load in report.loads:
+            describe(load)
+    for line in _lines(report, ran=ran, quiet=quiet):
         say(line)
-    done = f"{summary.computed} computed" if ran else f"Dry run: {summary.due} due"
-    say(
-        f"{done}, {summary.up_to_date} up to date, {summary.skipped} skipped, {summary.failed} "
-        "failed."
-    )
-    if ran and summary.failed:
+    if as_json:
+        print_json({"dry_run": not ran, **totals(report), **vars(report)})
+    if ran and report.failed:
         raise SystemExit(INCOMPLETE)
+
+
+def _lines(report: "RunReport", *, ran: bool, quiet: bool) -> Iterator[str]:
+    yield from (f"Warning: {warning}" for warning in report.warnings)
+    if quiet:
+        yield from problem_lines(report, states=["failed"])
+    else:
+        yield from (*tally_lines(report, ran=ran), *problem_lines(report))
+    yield from move_lines(report.moves, report.run_id)
+    if not quiet or report.failed:
+        done = f"{report.computed} computed" if ran else f"Dry run: {report.due} due"
+        withdrawn = f", {report.withdrawn} withdrawn" * bool(report.withdrawn)
+        yield (
+            f"{done}, {report.up_to_date} up to date{withdrawn}, {report.skipped} skipped, "
+            f"{report.failed} failed."
+        )

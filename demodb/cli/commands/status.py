@@ -1,8 +1,16 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 import click
 
 from demodb.cli.context import INCOMPLETE, database, example, plain
+from demodb.cli.documents import json_option, print_json
 from demodb.cli.output import table_lines
-from demodb.cli.summaries import problem_lines, tally_lines
+from demodb.cli.paragraphs import echo_paragraphs
+from demodb.cli.summaries import problem_lines, tally_lines, totals
+
+if TYPE_CHECKING:
+    from demodb.api.running import Status
 
 
 @click.command("status", epilog=example("demodb status --check || demodb run"))
@@ -10,19 +18,30 @@ from demodb.cli.summaries import problem_lines, tally_lines
     "--check", is_flag=True, help="Exit with status 3 if a result is stale, missing or failed."
 )
 @click.option("--all", "every", is_flag=True, help="List every result that is not current.")
-def command(check: bool, every: bool) -> None:
+@click.option("--quiet", is_flag=True, help="List only what is stale, missing or failed.")
+@json_option
+def command(check: bool, every: bool, quiet: bool, as_json: bool) -> None:
     """Say what is loaded, current, stale, skipped or failed."""
     with database() as db:
         status = db.status()
-    loaded = [(h.dataset, h.kind, h.areas, h.slices, h.first, h.last) for h in status.loaded]
-    sections = (
-        table_lines(("dataset", "kind", "areas", "slices", "first", "last"), loaded)
-        if loaded
-        else ["Nothing is loaded."],
-        tally_lines(status.results, ran=False),
-        [plain(line) for line in problem_lines(status.results, every=every)],
-        ["Everything is up to date."] if status.is_up_to_date and loaded else [],
-    )
-    click.echo("\n\n".join("\n".join(lines) for lines in sections if lines))
+    results = status.results
+    if as_json:
+        head = {"is_up_to_date": status.is_up_to_date, **totals(results), "loaded": status.loaded}
+        print_json({**head, "tallies": results.tallies, "problems": results.problems})
+    elif quiet:
+        for line in problem_lines(results, every=every, states=("failed", "stale", "missing")):
+            click.echo(plain(line))
+    else:
+        echo_paragraphs(_paragraphs(status, every))
     if check and not status.is_up_to_date:
         raise SystemExit(INCOMPLETE)
+
+
+def _paragraphs(status: "Status", every: bool) -> Iterator[list[str]]:
+    loaded = [(h.dataset, h.kind, h.areas, h.slices, h.first, h.last) for h in status.loaded]
+    names = ("dataset", "kind", "areas", "slices", "first", "last")
+    yield table_lines(names, loaded) if loaded else ["Nothing is loaded."]
+    yield tally_lines(status.results, ran=False)
+    yield [plain(line) for line in problem_lines(status.results, every=every)]
+    if status.is_up_to_date and loaded:
+        yield ["Everything is up to date."]

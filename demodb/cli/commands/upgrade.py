@@ -5,6 +5,9 @@ from demodb.cli.context import database, example, say
 
 @click.command("upgrade", epilog=example("demodb --db chile.sqlite upgrade"))
 def command() -> None:
-    """Migrate a database that an older demodb wrote."""
+    """Migrate a database that an older demodb wrote.
+
+    It is all or nothing. A SQLite file is first copied to FILE.schema-REVISION.bak.
+    """
     with database() as db:
         say("Upgraded the database." if db.upgrade() else "The database is up to date.")

@@ -1,16 +1,12 @@
 """What was asked to be run, from the command line, Python or a job file."""
 
 import json
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
-
-from demodb.errors import DemodbError, UsageError
-from demodb.jobs.engine.registry import describe_invalid, find_job, parse_parameters
+from demodb.errors import DemodbError, UsageError, suggest
+from demodb.jobs.engine.registry import find_job, parse_parameters
 from demodb.model.area_names import AreaFinder
 from demodb.model.terms import DEFAULT_VARIANT, check_name
 from demodb.store.variants import EVERYTHING, Selection, Variant
@@ -30,6 +26,8 @@ class Request:
     """None puts a parameter back to its default."""
     is_whole: bool = False
     """Whether `parameters` replace those remembered, as a job file's do, or are laid over them."""
+    based_on: str | None = None
+    """A variant whose parameters are copied, for `parameters` to be laid over."""
 
 
 @dataclass(frozen=True)
@@ -38,45 +36,6 @@ class Wanted:
 
     variant: Variant
     selection: Selection
-
-
-class _Entry(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    run: str
-    variant: str | None = None
-    dataset: str | None = None
-    areas: list[str] = Field(default_factory=list)
-    parameters: dict[str, Any] = Field(default_factory=dict)
-
-
-def read_job_file(path: Path) -> list[Request]:
-    try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise DemodbError(f"Cannot read {path}: {error.strerror}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise DemodbError(f"{path} is not valid TOML: {error}.") from None
-    entries = document.pop("job", None)
-    if document:
-        raise DemodbError(f'{path}: there is no key "{next(iter(document))}" outside a [[job]].')
-    if not isinstance(entries, list):
-        raise DemodbError(f"{path} has no [[job]] table.")
-    requests = []
-    for number, values in enumerate(entries, 1):
-        try:
-            entry = _Entry.model_validate(values)
-            parse_parameters(find_job(entry.run), entry.parameters)
-            if entry.parameters and entry.variant is None:
-                raise DemodbError("parameters need a variant to be stored under.")
-        except ValidationError as error:
-            findings = describe_invalid(error, _Entry, "key")
-            raise DemodbError(f"{path}, job {number}: {findings}") from None
-        except DemodbError as error:
-            raise DemodbError(f"{path}, job {number}: {error}") from None
-        asked = (entry.run, entry.variant, entry.dataset, entry.areas, entry.parameters)
-        requests.append(Request(*asked, is_whole=entry.variant is not None))
-    return requests
 
 
 def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,6 +65,30 @@ def _widened(selection: Selection, asked: Selection) -> Selection:
     return selection | (asked - _common(selection, asked))
 
 
+def _starting_point(
+    request: Request, key: VariantKey, known: Mapping[VariantKey, Variant]
+) -> Mapping[str, Any]:
+    """The parameters that a request's own are laid over.
+
+    A job that names another as `builds_on` also starts from that job's variants, and by default
+    from the one of its own variant's name.
+    """
+    job, name = key
+    donor: str = getattr(find_job(job), "builds_on", job)
+    if (base := request.based_on) is not None:
+        for other in ((job, base), (donor, base)):
+            if other in known and other != key:
+                return known[other].parameters
+        hint = suggest(base, (k[1] for k in known if k[0] in (job, donor) and k != key))
+        raise DemodbError(
+            f'Variant "{name}" is based on "{base}", which is no other variant of {job}, stored or '
+            f"earlier in the file. {hint}".strip()
+        )
+    if key in known and not request.is_whole:
+        return known[key].parameters
+    return known[donor, name].parameters if donor != job and (donor, name) in known else {}
+
+
 def resolve(
     requests: Sequence[Request], known: dict[VariantKey, Variant], areas: AreaFinder
 ) -> list[Wanted]:
@@ -117,18 +100,24 @@ def resolve(
         asked: Selection = frozenset((request.dataset, code) for code in codes)
         if request.parameters and request.variant is None:
             raise UsageError("--set needs --variant, a name to store these parameters under.")
+        if request.based_on and None in (request.variant, request.job):
+            raise UsageError("--based-on needs a job, and --variant for the new variant's name.")
         if request.job is None:
             if request.parameters:
                 raise UsageError("--set needs the name of a job.")
             keys = [key for key in known if request.variant in (None, key[1])]
             if not keys:
-                raise DemodbError(f'No job has a variant "{request.variant}". Name the job too.')
+                hint = suggest(str(request.variant), (name for _, name in known))
+                raise DemodbError(
+                    f'No job has a variant "{request.variant}". {hint} '
+                    "To make a new one, name its job."
+                )
             wanted += [(key, _common(known[key].selection, asked)) for key in keys]
             continue
         job = find_job(request.job)
         key = (job.name, check_name(request.variant or DEFAULT_VARIANT, "variant"))
         before = known.get(key, Variant(*key, selection=asked))
-        values = _overlay({} if request.is_whole else before.parameters, request.parameters)
+        values = _overlay(_starting_point(request, key, known), request.parameters)
         parse_parameters(job, values)
         values = json.loads(json.dumps(values, default=str))
         if stated.setdefault(key, values) != values:

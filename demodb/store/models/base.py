@@ -57,3 +57,11 @@ class ResultRows(Base):
 def result_tables() -> list[type[ResultRows]]:
     classes = (mapper.class_ for mapper in Base.registry.mappers)
     return sorted((c for c in classes if issubclass(c, ResultRows)), key=lambda c: c.view)
+
+
+def indicator_tables() -> list[type[ResultRows]]:
+    """Those of single figures, the observed ones first."""
+    needed = {"result_id", "position", "indicator", "value"}
+    allowed = needed | {"sex", "year", "period_start", "period_end", "lower", "upper", "level"}
+    tables = [m for m in result_tables() if needed <= set(m.__table__.c.keys()) <= allowed]
+    return sorted(tables, key=lambda model: model.view != "indicators")

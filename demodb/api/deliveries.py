@@ -1,0 +1,118 @@
+"""Takes in the files of a job file's [[load]] tables, each of them once."""
+
+import glob
+import hashlib
+import inspect
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection
+
+from demodb.api.loading import Loading, LoadSummary
+from demodb.errors import DemodbError, suggest
+from demodb.model.terms import DEFAULT_DATASET
+from demodb.store.intake import Register
+
+if TYPE_CHECKING:
+    from demodb.jobs.engine.job_file import Inbox
+
+_NO_DELIVERY = re.compile(r"^[.~]|(~|\.(part|partial|tmp|crdownload|toml))$|^thumbs\.db$", re.I)
+"""Hidden files, those still being written, and job and spec files."""
+_WILDCARD = re.compile(r"[*?\[]")
+
+
+@dataclass
+class Intake:
+    loads: list[LoadSummary] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def take_in(
+    database: Loading, connection: Connection, inboxes: Sequence["Inbox"], threshold: float | None
+) -> Intake:
+    """`database` works inside the transaction of `connection`, so it is all or nothing."""
+    offered = [(_options(inbox, threshold), _files(inbox)) for inbox in inboxes]
+    datasets = {options["dataset"] for options, _ in offered}
+    # Made before any load, so that two tables can read different parts of one new file.
+    registers = {name: Register(connection, name) for name in datasets}
+    intake = Intake()
+    for options, files in offered:
+        register = registers[options["dataset"]]
+        due = [path for path, sha256 in files.items() if register.is_due(path, sha256)]
+        if due:
+            _load(database, due, options, intake)
+        for path, sha256 in files.items():
+            register.note(path, sha256)
+    return intake
+
+
+def _load(database: Loading, paths: list[Path], options: dict[str, Any], intake: Intake) -> None:
+    """Together, so that the fuller of two copies is kept; else a revision after its original."""
+    try:
+        intake.loads.append(database.load(*paths, **options))
+    except DemodbError as error:
+        if "give different numbers" not in str(error):
+            raise
+        intake.loads += [database.load(path, **options) for path in paths]
+        clash = str(error).partition(". Load them")[0]
+        intake.warnings.append(f"{clash}. They came together, and the one modified last prevails.")
+
+
+def _options(inbox: "Inbox", threshold: float | None) -> dict[str, Any]:
+    parameters = inspect.signature(Loading.load).parameters.values()
+    known = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+    del known["dry_run"]
+    options: dict[str, Any] = {"dataset": DEFAULT_DATASET}
+    if threshold is not None and "threshold" in known:
+        options["threshold"] = threshold
+    for key, value in inbox.options.items():
+        if (name := key.replace("-", "_")) not in known:
+            raise DemodbError(f'{inbox.place}: there is no key "{key}". {suggest(name, known)}')
+        if isinstance(known[name], bool):
+            fits, due = isinstance(value, bool), "true or false"
+        elif name == "threshold":
+            fits, due = type(value) in (int, float), "a number"
+        else:
+            fits, due = not isinstance(value, bool | list | dict), "text"
+            value = str(inbox.folder / str(value) if name == "spec" else value)
+        if not fits:
+            raise DemodbError(f"{inbox.place}: {key} must be {due}.")
+        options[name] = value
+    return options
+
+
+def _named(inbox: "Inbox", given: str) -> Iterator[Path]:
+    path = inbox.folder / os.path.expanduser(given)
+    if path.is_file():
+        yield path
+        return
+    fixed = Path(os.path.expanduser(given))
+    while not path.is_dir() and _WILDCARD.search(str(fixed)):
+        fixed = fixed.parent
+    # A share that is not mounted, or may not be read, must not pass for one with nothing new.
+    entries = os.listdir(inbox.folder / fixed)
+    if not path.is_dir():
+        entries = glob.glob(os.path.expanduser(given), root_dir=inbox.folder, recursive=True)
+    for entry in entries:
+        found = (path if path.is_dir() else inbox.folder) / entry
+        if found.is_file() and not _NO_DELIVERY.search(found.name):
+            yield found
+
+
+def _files(inbox: "Inbox") -> dict[Path, str]:
+    """With their hashes, the least recently modified first."""
+    hashes = {}
+    try:
+        paths = {path for given in inbox.paths for path in _named(inbox, given)}
+        for path in sorted(paths, key=lambda path: (path.stat().st_mtime_ns, path)):
+            with path.open("rb") as file:
+                hashes[path] = hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise DemodbError(
+            f"{inbox.place}: cannot read {error.filename}: {error.strerror}."
+        ) from None
+    return hashes

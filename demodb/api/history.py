@@ -1,0 +1,95 @@
+"""The log, releases, and withdrawing loads and variants."""
+
+from typing import TYPE_CHECKING
+
+from demodb import __version__
+from demodb.api.handle import Handle
+from demodb.api.log import Entry, read_log
+from demodb.api.running import survey_all
+from demodb.errors import DemodbError, UsageError, suggest
+from demodb.model.terms import DEFAULT_VARIANT, check_name
+from demodb.store import releases, retractions, variants
+from demodb.store.releases import Release
+from demodb.store.retractions import Retraction, variant_label
+from demodb.store.variants import Variant
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class History(Handle):
+    def log(self, *, limit: int | None = None) -> "pd.DataFrame":
+        """Loads, retractions, runs and releases, newest first, with what each changed."""
+        import pandas as pd
+
+        return pd.DataFrame(self._log(limit), columns=Entry._fields)
+
+    def _log(self, limit: int | None) -> list[Entry]:
+        with self._reader() as store, store.reading() as connection:
+            return read_log(connection, limit)
+
+    def release(self, name: str, *, note: str = "", strict: bool = False) -> Release:
+        """Give what is current a name, under which it can always be read.
+
+        With `strict` it is refused while any result is stale, missing or failed.
+        """
+        check_name(name, "release")
+        with self._writer("release") as store, store.writing() as connection:
+            found = survey_all(store)
+            behind = found.due + found.failed
+            if strict and behind:
+                raise DemodbError(
+                    f"No release was made: {behind:,} results are stale, missing or failed. "
+                    "`demodb status` says why."
+                )
+            return releases.create(connection, name, note, behind)
+
+    def retract(self, *loads: int, reason: str = "", dry_run: bool = False) -> list[Retraction]:
+        """Withdraw loads, by number, all or nothing. The next run deals with their results."""
+        if not loads:
+            raise UsageError("Name the load to retract, by its number in the log.")
+        with self._writer("retract") as store, store.writing(keep=not dry_run) as connection:
+            newest_first = sorted({int(number) for number in loads}, reverse=True)
+            return [retractions.retract(connection, number, reason) for number in newest_first]
+
+    def drop(self, variant: str, *, job: str | None = None) -> int:
+        """Forget a variant and withdraw its results, whose number is returned. History is kept.
+
+        `job` is needed where several jobs have a variant of that name.
+        """
+        with self._writer("drop") as store, store.writing() as connection:
+            chosen = _droppable(variants.read_variants(connection), variant, job)
+            software = {"demodb": __version__}
+            return retractions.drop_variant(connection, chosen.job, chosen.name, software)
+
+
+def _droppable(stored: list[Variant], name: str, job: str | None) -> Variant:
+    from demodb.jobs.engine.registry import CORE_ORDER
+
+    if name == DEFAULT_VARIANT and job in CORE_ORDER:
+        raise DemodbError(f"The default variant of {job} is part of every run, and stays.")
+    own = [v for v in stored if not (v.name == DEFAULT_VARIANT and v.job in CORE_ORDER)]
+    found = [v for v in own if v.name == name and job in (None, v.job)]
+    if not found:
+        hint = suggest(name, (v.name for v in own if job in (None, v.job)))
+        owner = f" of {job}" if job else ""
+        raise DemodbError(f'There is no variant "{name}"{owner} to drop. {hint}'.strip())
+    if len(found) > 1:
+        jobs = ", ".join(sorted(v.job for v in found))
+        raise UsageError(f'Several jobs have a variant "{name}": {jobs}. Name one with --job.')
+    for other in stored:
+        if (found[0].job, name) in _upstream_of(other):
+            label = variant_label(other.job, other.name)
+            raise DemodbError(f'{label} uses the results of "{name}". Drop or change that first.')
+    return found[0]
+
+
+def _upstream_of(variant: Variant) -> list[tuple[str, str]]:
+    """None where its parameters are no longer valid: that must not keep it from being dropped."""
+    from demodb.jobs.engine.registry import find_job, parse_parameters
+
+    try:
+        job = find_job(variant.job)
+        return list(job.upstream(parse_parameters(job, variant.parameters)))
+    except DemodbError:
+        return []

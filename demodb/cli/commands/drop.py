@@ -1,0 +1,18 @@
+import click
+
+from demodb.cli.context import database, example, say
+
+
+@click.command("drop", epilog=example("demodb drop high-fertility"))
+@click.argument("variant")
+@click.option("--job", help="The variant's job, where several have one of that name.")
+def command(variant: str, job: str | None) -> None:
+    """Stop computing a variant, and withdraw its results.
+
+    They stay in the history views and in releases.
+    """
+    from demodb.model.wording import counted
+
+    with database() as db:
+        withdrawn = db.drop(variant, job=job)
+    say(f'Dropped the variant "{variant}", and withdrew {counted(withdrawn, "result")}.')

@@ -1,0 +1,80 @@
+"""Lays a difference out for reading: under each cause, the figures that it moved."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from demodb.cli.output import table_lines
+from demodb.cli.paragraphs import indented, wrapped
+from demodb.model.wording import counted, span
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from demodb.api.differences import Difference
+
+_MOST_LISTED = 60
+_MOST_CAUSES = 20
+
+
+def paragraphs(difference: "Difference", *, every: bool, by_view: bool) -> Iterator[list[str]]:
+    results, figures = difference.results, difference.figures
+    sides = f"From {difference.before} to {difference.after}"
+    if results.empty:
+        yield wrapped(f"{sides}: no differences.")
+        return
+    tally = results.status.value_counts()
+    counts = (f"{tally[s]:,} {s}" for s in ("changed", "added", "withdrawn") if s in tally)
+    yield wrapped(f"{sides}. Results: {', '.join(counts)}.")
+    causes = results.cause.value_counts().index
+    for cause in causes[: None if every else _MOST_CAUSES]:
+        own, moved = results[results.cause == cause], figures[figures.cause == cause]
+        lines = wrapped(cause, lead="Cause: ")
+        for status in ("changed", "added", "withdrawn"):
+            if len(some := own[own.status == status]):
+                lines += wrapped(f"{counted(len(some), 'result')} {status}: {_extent(some)}", 2)
+        moved = moved[moved.status == "changed"]
+        if (still := (own.status == "changed").sum() - moved.after_id.nunique()) > 0:
+            hint = "in this view" if by_view else "among the indicators; --view compares the rest"
+            lines += wrapped(f"In {still:,} of them nothing moved {hint}.", 2)
+        yield lines
+        if not every and len(moved) > _MOST_LISTED:
+            yield from _largest(moved)
+            continue
+        for (dataset, variant, area), rows in moved.groupby(["dataset", "variant", "area"]):
+            yield wrapped(f"{area} ({dataset}, {variant})", 2) + _table(rows)
+    if not every and len(causes) > _MOST_CAUSES:
+        yield [f"There are {len(causes) - _MOST_CAUSES} more causes; --all lists them."]
+
+
+def _extent(results: "pd.DataFrame") -> str:
+    areas = sorted(set(results.area))
+    where = ", ".join(areas) if len(areas) < 4 else counted(len(areas), "area")
+    years = span(results.year.min(), results.year.max())
+    return f"{', '.join(sorted(set(results.job)))}; {where}; {years}"
+
+
+def _table(rows: "pd.DataFrame") -> list[str]:
+    cells = [
+        (
+            *(int(row["year"]), row["sex"], f"{row['figure']} {row['detail']}".strip()),
+            *(None if row[side] != row[side] else row[side] for side in ("before", "after")),
+            percentage(row["percent"]),
+        )
+        for row in rows.sort_values(["year", "sex"], kind="stable").to_dict("records")
+    ]
+    return indented(table_lines(("year", "sex", "figure", "before", "after", "change"), cells))
+
+
+def percentage(percent: float) -> str:
+    if percent != percent:
+        return ""
+    return f"{percent:+.0f}%" if abs(percent) >= 10 else f"{percent:+.2g}%"
+
+
+def _largest(moved: "pd.DataFrame") -> Iterator[list[str]]:
+    """For each figure, where it moved most, so that one that hovers near zero hides no other."""
+    order = moved.change.abs().fillna(-1).sort_values(ascending=False, kind="stable").index
+    largest = moved.loc[order].drop_duplicates(["view", "figure"]).sort_index()
+    yield wrapped(f"{len(moved):,} figures moved (--all lists them). The largest move of each:", 2)
+    for (dataset, variant, area), rows in largest.groupby(["dataset", "variant", "area"]):
+        yield wrapped(f"{area} ({dataset}, {variant})", 2) + _table(rows)

@@ -1,0 +1,104 @@
+"""Reads a job file: what to load, and what to run."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from demodb.errors import DemodbError
+from demodb.jobs.engine.registry import describe_invalid, find_job, parse_parameters
+from demodb.jobs.engine.requests import Request
+
+
+@dataclass(frozen=True)
+class Inbox:
+    """A [[load]] table. Whoever loads it checks its options."""
+
+    place: str
+    """Where it stands, for messages."""
+    folder: Path
+    """The job file's, from which relative paths start."""
+    paths: list[str]
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class JobFile:
+    requests: list[Request]
+    inboxes: list[Inbox]
+    threshold: float | None = None
+
+
+class _Document(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    threshold: float | None = Field(None, ge=0, allow_inf_nan=False)
+    load: list[dict[str, Any]] = Field(default_factory=list)
+    job: list[dict[str, Any]] = Field(default_factory=list)
+
+
+class _Load(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    paths: list[str] = Field(min_length=1)
+
+
+class _Job(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    run: str
+    variant: str | None = None
+    based_on: str | None = None
+    dataset: str | None = None
+    areas: list[str] = Field(default_factory=list)
+    parameters: dict[str, Any] = Field(default_factory=dict)
+
+
+@contextmanager
+def _located(place: str, model: type[BaseModel]) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise DemodbError(f"{place}: {describe_invalid(error, model, 'key')}") from None
+    except DemodbError as error:
+        raise DemodbError(f"{place}: {error}") from None
+
+
+def _request(entry: _Job) -> Request:
+    job = find_job(entry.run)
+    if (entry.parameters or entry.based_on) and entry.variant is None:
+        raise DemodbError("parameters need a variant to be stored under.")
+    # Parameters that are laid over another variant's can only be judged together with those.
+    if entry.based_on is None and not hasattr(job, "builds_on"):
+        parse_parameters(job, entry.parameters)
+    asked = (entry.run, entry.variant, entry.dataset, entry.areas, entry.parameters)
+    return Request(*asked, is_whole=entry.variant is not None, based_on=entry.based_on)
+
+
+def read_job_file(path: Path) -> JobFile:
+    try:
+        parsed = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise DemodbError(f"Cannot read {path}: {error.strerror}.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise DemodbError(f"{path} is not valid TOML: {error}.") from None
+    for name in ("job", "load"):
+        if isinstance(parsed.get(name), dict):
+            raise DemodbError(f"{path}: write [[{name}]], with two pairs of brackets.")
+    with _located(str(path), _Document):
+        document = _Document.model_validate(parsed)
+    if not (document.job or document.load):
+        raise DemodbError(f"{path} has no [[job]] or [[load]] table.")
+    inboxes, requests = [], []
+    for number, values in enumerate(document.load, 1):
+        with _located(place := f"{path}, [[load]] {number}", _Load):
+            load = _Load.model_validate(values)
+            inboxes.append(Inbox(place, path.parent, load.paths, load.model_extra or {}))
+    for number, values in enumerate(document.job, 1):
+        with _located(f"{path}, job {number}", _Job):
+            requests.append(_request(_Job.model_validate(values)))
+    return JobFile(requests or [Request()], inboxes, document.threshold)
