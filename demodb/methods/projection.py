@@ -1,7 +1,7 @@
 """The cohort-component projection of two sexes."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +56,13 @@ def cohort_survival(person_years: ArrayLike, step: float) -> Array:
     return floats(np.minimum(shares, 1.0))
 
 
+def implied_person_years(survival: Array, step: float) -> Array:
+    """The nLx that `cohort_survival` would turn into these ratios."""
+    lived = step * np.cumprod(survival[..., :-1], axis=-1)
+    lived[..., -1] /= 1 - survival[..., -1]
+    return lived
+
+
 def _by_age(cohorts: Array) -> Array:
     """Cohorts at the end of a step, when the two oldest are both in the open group."""
     ages = cohorts[..., :-1].copy()
@@ -68,6 +75,55 @@ def _with_migrants(people: Array, survival: Array, migrants: Array) -> tuple[Arr
     staying = (1 + survival) / 2
     possible = np.maximum(migrants, -people * survival / staying)
     return np.maximum(people * survival + possible * staying, 0.0), possible
+
+
+class Advanced(NamedTuple):
+    """The population after one step, ``(..., sex, age)``, and the step's flows, ``(..., sex)``."""
+
+    population: Array
+    births: Array
+    deaths: Array
+    net_migration: Array
+    migration_shortfall: Array
+
+
+def advance(
+    start: Array,
+    survival: Array,
+    fertility: Array,
+    share_female: Array,
+    migration: Array,
+    *,
+    step: float,
+    timing: MigrationTiming,
+) -> Advanced:
+    """One step of `project`, whose arguments these are without their axis of steps."""
+    if timing not in ("even", "end"):
+        raise MethodError(f'timing must be "even" or "end", not "{timing}"')
+    if np.any(fertility[..., 0] != 0):
+        raise MethodError("the first age group cannot have births")
+    cohorts = np.zeros((*start.shape[:-1], start.shape[-1] + 1))
+    cohorts[..., 1:] = start
+    if timing == "even":
+        migration = migrants_by_cohort(migration)
+        alive, moved = _with_migrants(cohorts, survival, migration)
+    else:
+        alive = cohorts * survival
+    women = (start[..., 0, 1:] + _by_age(alive[..., 0, :])[..., 1:]) / 2
+    born = step * (fertility[..., 1:] * women).sum(-1)
+    births = born[..., None] * np.stack([share_female, 1 - share_female], axis=-1)
+    cohorts[..., 0] = births
+    if timing == "even":
+        alive[..., 0], moved[..., 0] = _with_migrants(births, survival[..., 0], migration[..., 0])
+        deaths = ((cohorts + moved / 2) * (1 - survival)).sum(-1)
+        end = _by_age(alive)
+    else:
+        alive[..., 0] = births * survival[..., 0]
+        deaths = (cohorts - alive).sum(-1)
+        end = _by_age(alive)
+        moved = np.maximum(migration, -end)
+        end += moved
+    return Advanced(end, births, deaths, moved.sum(-1), (moved - migration).sum(-1))
 
 
 def project(
@@ -101,10 +157,6 @@ def project(
         adds them after everything else, at their stated age, as the UN does.
     """
     base, survival, fertility = floats(base), floats(survival), floats(fertility)
-    if timing not in ("even", "end"):
-        raise MethodError(f'timing must be "even" or "end", not "{timing}"')
-    if np.any(fertility[..., 0] != 0):
-        raise MethodError("the first age group cannot have births")
     steps, groups = survival.shape[-3], base.shape[-1]
     batch = np.broadcast_shapes(
         base.shape[:-2],
@@ -115,34 +167,11 @@ def project(
     )
     moves = np.broadcast_to(floats(migration), (*batch, steps, 2, groups))
     girls = np.broadcast_to(floats(share_female), (*batch, steps))
-    sex_shares = np.stack([girls, 1 - girls], axis=-1)
     population = np.empty((*batch, steps + 1, 2, groups))
     population[..., 0, :, :] = base
-    births, deaths, net, shortfall = (np.empty((*batch, steps, 2)) for _ in range(4))
-    cohorts = np.zeros((*batch, 2, groups + 1))
+    flows = np.empty((4, *batch, steps, 2))
     for t in range(steps):
-        start, share, wanted = population[..., t, :, :], survival[..., t, :, :], moves[..., t, :, :]
-        cohorts[..., 1:] = start
-        if timing == "even":
-            wanted = migrants_by_cohort(wanted)
-            alive, moved = _with_migrants(cohorts, share, wanted)
-        else:
-            alive = cohorts * share
-        women = (start[..., 0, 1:] + _by_age(alive[..., 0, :])[..., 1:]) / 2
-        born = step * (fertility[..., t, 1:] * women).sum(-1)
-        births[..., t, :] = cohorts[..., 0] = born[..., None] * sex_shares[..., t, :]
-        if timing == "even":
-            alive[..., 0], moved[..., 0] = _with_migrants(
-                cohorts[..., 0], share[..., 0], wanted[..., 0]
-            )
-            deaths[..., t, :] = ((cohorts + moved / 2) * (1 - share)).sum(-1)
-            end = _by_age(alive)
-        else:
-            alive[..., 0] = cohorts[..., 0] * share[..., 0]
-            deaths[..., t, :] = (cohorts - alive).sum(-1)
-            end = _by_age(alive)
-            moved = np.maximum(wanted, -end)
-            end += moved
-        population[..., t + 1, :, :] = end
-        net[..., t, :], shortfall[..., t, :] = moved.sum(-1), (moved - wanted).sum(-1)
-    return Projection(population, births, deaths, net, shortfall)
+        rates = survival[..., t, :, :], fertility[..., t, :], girls[..., t], moves[..., t, :, :]
+        after = advance(population[..., t, :, :], *rates, step=step, timing=timing)
+        population[..., t + 1, :, :], flows[..., t, :] = after[0], after[1:]
+    return Projection(population, *flows)

@@ -33,6 +33,11 @@ class Path(Generic[T]):
     """``(step, source)``; each row adds up to one."""
     span: Period
 
+    def held(self, steps: Sequence[Period]) -> "Path[T]":
+        """The values of this path's one step, in all of these."""
+        weights = np.repeat(self.weights, len(steps), axis=0)
+        return Path(self.what, self.sources, weights, Period(steps[0].start, steps[-1].end))
+
     def over_steps(self, values: Sequence[Array] | Sequence[float], notes: list[str]) -> Array:
         """One value for each source, turned into one for each step."""
         periods = sorted(self.sources)
@@ -79,15 +84,25 @@ def find_path(
     return Path(what, {period: found[period] for period in used}, weights, span)
 
 
+TablePair = tuple[TableSource, TableSource]
+
+
+def find_table_pair(
+    holdings: Holdings, period: Period, conventions: Conventions
+) -> TablePair | None:
+    """The female and the male life table, if both start at birth."""
+    female, male = (find_table(holdings, sex, period, conventions) for sex in BOTH_SEXES)
+    usable = female and male and female.mortality.edges[0] == male.mortality.edges[0] == 0
+    return (female, male) if female and male and usable else None
+
+
 def require_mortality_path(
     holdings: Holdings, steps: Sequence[Period], conventions: Conventions
-) -> Path[tuple[TableSource, TableSource]]:
-    def both(period: Period) -> tuple[TableSource, TableSource] | None:
-        female, male = (find_table(holdings, sex, period, conventions) for sex in BOTH_SEXES)
-        usable = female and male and female.mortality.edges[0] == male.mortality.edges[0] == 0
-        return (female, male) if female and male and usable else None
-
-    if path := find_path("mortality", steps, observed_periods(holdings, *MORTALITY_KINDS), both):
+) -> Path[TablePair]:
+    periods = observed_periods(holdings, *MORTALITY_KINDS)
+    if path := find_path(
+        "mortality", steps, periods, lambda p: find_table_pair(holdings, p, conventions)
+    ):
         return path
     raise LackingInputError("no period has mortality by age and sex, from birth to an open group")
 
@@ -118,7 +133,7 @@ def find_migration_path(holdings: Holdings, steps: Sequence[Period]) -> Path[Mig
 
 
 @lru_cache(maxsize=256)
-def _overlap(source: Edges, target: Edges) -> Array:
+def overlap(source: Edges, target: Edges) -> Array:
     """The share of each closed target group that each source group covers."""
     ends = np.minimum(np.array(source[1:])[:, None], target[1:-1])
     starts = np.maximum(np.array(source[:-1])[:, None], target[:-2])
@@ -131,4 +146,4 @@ def fertility_on(edges: Edges, rates: Rates) -> Array:
     if (late := (np.array(rates.edges[1:]) > edges[-2]) & (rates.values > 0)).any():
         age = rates.label(int(late.argmax()))
         raise BadInputError(f"mothers aged {age} fall in the base's open group, {edges[-2]:g}+")
-    return np.append((rates.values[:, None] * _overlap(rates.edges, edges)).sum(0), 0.0)
+    return np.append((rates.values[:, None] * overlap(rates.edges, edges)).sum(0), 0.0)

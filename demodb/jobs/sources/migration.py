@@ -19,7 +19,7 @@ _SIGNS = {Kind.NET_MIGRATION: 1.0, Kind.IMMIGRATION: 1.0, Kind.EMIGRATION: -1.0}
 
 
 @lru_cache(maxsize=256)
-def _reallocation(source: Edges, target: Edges) -> tuple[Array, bool]:
+def reallocation(source: Edges, target: Edges) -> tuple[Array, bool]:
     """The share of each source group that falls in each target group, and whether any is split."""
     cuts = np.array(sorted({0.0, *source, *target} - {math.inf}))
     # Beyond the schedule's last age the weights must still not vanish.
@@ -46,7 +46,7 @@ class Migration:
         net = np.zeros((2, len(edges) - 1))
         for flow in self.flows:
             schedule = flow.read(notes)
-            matrix, is_split = _reallocation(schedule.edges, edges)
+            matrix, is_split = reallocation(schedule.edges, edges)
             if is_split:
                 notes.append("Migrants were spread over ages by the Rogers-Castro schedule.")
             moves = _SIGNS[flow.kind] * (schedule.values[:, None] * matrix).sum(0)
