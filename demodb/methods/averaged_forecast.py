@@ -83,7 +83,9 @@ def averaged(past: Experience, horizons: Array, tables: LifeTables) -> Forecast:
     plain = lee_carter(past, np.array([0.0, _RECENT_YEARS]))
     jump_off, later = plain.log_rates
     e0, times = tables.e0(np.log(np.maximum(past.rates, 1e-12))), past.times
-    recent = slice(min(int(np.searchsorted(times, times[-1] - _RECENT_YEARS + 0.5)), len(e0) - 3), None)
+    recent = slice(
+        min(int(np.searchsorted(times, times[-1] - _RECENT_YEARS + 0.5)), len(e0) - 3), None
+    )
     trend = median_slope(e0[recent], times[recent])
     start = e0[-1]
     if times[-1] - times[-2] < 1.5:
@@ -114,4 +116,6 @@ def averaged(past: Experience, horizons: Array, tables: LifeTables) -> Forecast:
         Estimate("e0_drift_sd", floats(process.drift_sd)),
         Estimate("e0_noise", floats(process.noise)),
     ]
-    return Forecast(central, horizons, [Factor(per_year_of_e0, process)], estimates, plain.converged)
+    return Forecast(
+        central, horizons, [Factor(per_year_of_e0, process)], estimates, plain.converged
+    )

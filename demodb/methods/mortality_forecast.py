@@ -75,7 +75,7 @@ def _jump_off(past: Experience, fitted: Array, jump_off: JumpOff) -> Array:
     # Choosing by the expected deaths, and not by the observed, leaves the level unbiased.
     observed = past.rates[-1]
     is_firm = (past.exposure[-1] * np.exp(fitted) >= FEW_EXPECTED_DEATHS) & (observed > 0)
-    return np.log(observed, out=fitted.copy(), where=is_firm & (jump_off == "observed"))
+    return floats(np.log(observed, out=fitted.copy(), where=is_firm & (jump_off == "observed")))
 
 
 def _walk_estimates(drift: Array, walk: Process) -> list[Estimate]:

@@ -39,12 +39,12 @@ def solve_increasing(miss: Callable[[Array], Array], like: Array, reach: float) 
         secant = x - ratio(now * (x - last), now - last_miss, np.nan)
         following = np.where((low < secant) & (secant < high), secant, (low + high) / 2)
         last, last_miss, x = x, now, np.where(done, x, following)
-    return x
+    return floats(x)
 
 
 def group_middles(ages: Array) -> Array:
     """The middle of each group that starts at `ages`; the open one is taken as five years wide."""
-    return ages + np.append(np.diff(ages), 5.0) / 2
+    return floats(ages + np.append(np.diff(ages), 5.0) / 2)
 
 
 def standard_decline(ages: Array) -> Array:

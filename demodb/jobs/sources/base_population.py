@@ -1,6 +1,7 @@
 """The population that a projection starts from."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -52,26 +53,47 @@ def _regular(edges: Edges, step: int) -> Edges | None:
     return (*map(float, range(0, age + 1, step)), math.inf)
 
 
-def require_base(
-    holdings: Holdings, when: date | int | None = None, step: int | None = None
-) -> Base:
-    """The count by age and sex at a date, the first of a year, or else the latest."""
+def _counts(holdings: Holdings, when: date | int | None) -> dict[date, tuple[Counts, Counts]]:
+    """The counts by age and sex that could be the base, the best last."""
     women, men = (population_series(holdings, sex, WHOLE_LIFE) for sex in BOTH_SEXES)
     days = [day for day in women if day in men]
     if isinstance(when, date):
         days = [day for day in days if day == effective_date(when)]
     elif when is not None:
         closing = [day for day in days if women[day].slices[0].key.period.start.year == when]
-        days = ([day for day in days if day.year == when] or closing)[:1]
+        days = ([day for day in days if day.year == when] or closing)[::-1]
+    return {day: (women[day], men[day]) for day in days}
+
+
+def require_common_base(
+    areas: Sequence[Holdings], when: date | int | None = None, step: int | None = None
+) -> list[Base]:
+    """The base of each area, all of one date and on the same ages."""
+    counts = [_counts(holdings, when) for holdings in areas]
+    for holdings, found in zip(areas, counts, strict=True):
+        if not found:
+            at = ("" if when is None else f" for {when}") + f" in {holdings.area}" * (
+                len(areas) > 1
+            )
+            raise LackingInputError(
+                f"no population by age and sex, with an open group, is loaded{at}"
+            )
+    days = [day for day in counts[0] if all(day in found for found in counts)]
     if not days:
-        at = "" if when is None else f" for {when}"
-        raise LackingInputError(f"no population by age and sex, with an open group, is loaded{at}")
+        raise LackingInputError("their populations by age and sex have no date in common")
     day = days[-1]
-    edges = common_edges(women[day].edges, men[day].edges)
+    edges = common_edges(*(sex.edges for found in counts for sex in found[day]))
     for width in [step] if step else [1, 5]:
         if regular := _regular(edges, width):
-            return Base(day, (women[day], men[day]), width, regular)
+            return [Base(day, found[day], width, regular) for found in counts]
     widths = step or "one or five"
     raise LackingInputError(
         f"the ages of the population of {day} do not form groups of {widths} years"
     )
+
+
+def require_base(
+    holdings: Holdings, when: date | int | None = None, step: int | None = None
+) -> Base:
+    """The count by age and sex at a date, the first of a year, or else the latest."""
+    return require_common_base([holdings], when, step)[0]

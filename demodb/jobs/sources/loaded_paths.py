@@ -117,12 +117,14 @@ def require_fertility_path(holdings: Holdings, steps: Sequence[Period]) -> Path[
 
 
 def sex_ratio_path(
-    holdings: Holdings, steps: Sequence[Period], births: Path[Fertility]
-) -> Path[SexRatio]:
+    holdings: Holdings, steps: Sequence[Period], births: Path[Fertility] | None
+) -> Path[SexRatio] | None:
     """The loaded ratios, else those of the periods whose fertility is used."""
     loaded = fertility.loaded_sex_ratios(holdings)
     if path := find_path("sex ratio at birth", steps, loaded, lambda p: SexRatio(loaded[p])):
         return path
+    if births is None:
+        return None
     ratios = {period: fertility.find_sex_ratio(holdings, period) for period in births.sources}
     return Path(births.what, ratios, births.weights, births.span)
 

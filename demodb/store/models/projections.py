@@ -109,7 +109,7 @@ class ForecastParameterRow(ResultRows):
     period_start: Mapped[datetime.date] = mapped_column(doc="First day of the fitted years.")
     period_end: Mapped[datetime.date] = mapped_column(doc="The day after the fitted years.")
     component: Mapped[str] = mapped_column(doc="mortality, fertility or migration.")
-    model: Mapped[str] = mapped_column(doc="The model, and how it was fitted.")
+    method: Mapped[str] = mapped_column(doc="The model, and how it was fitted.")
     parameter: Mapped[str] = mapped_column(doc="ax, bx, kt, drift, sd, persistence, ...")
     age_start: Mapped[int | None] = mapped_column(doc="For an age pattern: the group's first age.")
     age_end: Mapped[int | None]

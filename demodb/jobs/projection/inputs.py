@@ -1,0 +1,255 @@
+"""Chooses the slices that one area's projection rests on."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any, TypeVar
+
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import LackingInputError
+from demodb.jobs.projection.history import find_history, known_at, require_enough
+from demodb.jobs.projection.parameters import (
+    DEFAULT_HORIZON,
+    MORTALITY_YEARS,
+    OTHER_YEARS,
+    ProjectionParameters,
+)
+from demodb.jobs.sources import loaded_paths
+from demodb.jobs.sources.base_population import Base, require_base
+from demodb.jobs.sources.fertility import FERTILITY_KINDS, Fertility, SexRatio, find_fertility
+from demodb.jobs.sources.loaded_paths import Path, TablePair
+from demodb.jobs.sources.migration import Migration, find_migration
+from demodb.jobs.sources.mortality import MORTALITY_KINDS
+from demodb.jobs.sources.periods import observed_periods
+from demodb.model.periods import Period, add_years, effective_date
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import MIGRATION_KINDS
+
+T = TypeVar("T")
+MortalityHistory = Mapping[Period, TablePair]
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    area: str
+    base: Base | None
+    steps: tuple[Period, ...]
+    mortality: Path[TablePair] | None = None
+    fertility: Path[Fertility] | None = None
+    sex_ratio: Path[SexRatio] | None = None
+    migration: Path[Migration] | None = None
+    past_mortality: MortalityHistory = field(default_factory=dict)
+    past_fertility: Mapping[Period, Fertility] = field(default_factory=dict)
+    past_migration: Mapping[Period, Migration] = field(default_factory=dict)
+    group: tuple[MortalityHistory, ...] = ()
+    """For Li-Lee: the histories that are pooled for the common trend, if not the area's own."""
+    lacks: str | None = None
+    """What keeps a population from being projected, so that mortality is forecast alone."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def period(self) -> Period:
+        return Period(self.steps[0].start, self.steps[-1].end)
+
+    @property
+    def people(self) -> Base:
+        if self.base is None:
+            raise LookupError("mortality is forecast alone")
+        return self.base
+
+    @cached_property
+    def slices(self) -> list[StoredSlice]:
+        paths = (self.mortality, self.fertility, self.sex_ratio, self.migration)
+        series = (self.past_mortality, self.past_fertility, self.past_migration, *self.group)
+        by_period: list[Mapping[Period, Any]] = [*(p.sources for p in paths if p), *series]
+        found = (stored for each in by_period for stored in slices_of(each))
+        return [*(self.base.slices if self.base else ()), *found]
+
+
+def slices_of(sources: Mapping[Period, Any]) -> Iterator[StoredSlice]:
+    for source in sources.values():
+        for part in source if isinstance(source, tuple) else [source]:
+            yield from part.slices
+
+
+def _steps(start: date, width: int, until: int | None, *, rates_only: bool) -> tuple[Period, ...]:
+    years = DEFAULT_HORIZON if until is None else until - start.year
+    if years <= 0:
+        raise LackingInputError(f"the base, {start}, is not before until = {until}")
+    # A population is wanted on a day of the last year, but rates are wanted for all of it.
+    count = math.ceil(years / width) + (rates_only and width == 1)
+    dates = [add_years(start, n * width) for n in range(count + 1)]
+    return tuple(map(Period, dates, dates[1:]))
+
+
+def mortality_history(
+    holdings: Holdings, day: date, parameters: ProjectionParameters
+) -> MortalityHistory:
+    def find() -> MortalityHistory:
+        past = known_at(holdings, day)
+        first = parameters.fit_from or day.year - MORTALITY_YEARS
+        history = find_history(
+            observed_periods(past, *MORTALITY_KINDS),
+            first,
+            lambda period: loaded_paths.find_table_pair(past, period, parameters),
+        )
+        require_enough(history, "mortality by age and sex", first)
+        return history
+
+    return holdings.remember(("history", day, parameters.fit_from, parameters.closure), find)
+
+
+def _mortality_alone(
+    holdings: Holdings, base: Base | None, parameters: ProjectionParameters
+) -> Inputs:
+    if base:
+        day, lacks = base.date, "fertility by age of mother, or targets for tfr"
+    else:
+        lacks = "a population by sex and by single or five-year ages at the base"
+        periods = [
+            period
+            for period in observed_periods(holdings, *MORTALITY_KINDS)
+            if parameters.base in (None, period.end.year)
+            and period.years > 0.99
+            and loaded_paths.find_table_pair(holdings, period, parameters)
+        ]
+        if isinstance(parameters.base, date):
+            day = effective_date(parameters.base)
+        elif parameters.base is not None:
+            day = min((period.end for period in periods), default=date(parameters.base, 1, 1))
+        elif periods:
+            day = max(period.end for period in periods)
+        else:
+            raise LackingInputError("no period has mortality by age and sex to forecast from")
+    history = mortality_history(holdings, day, parameters)
+    width = parameters.step or (5 if round(max(history).years) == 5 else 1)
+    steps = _steps(day, width, parameters.until, rates_only=True)
+    return Inputs(holdings.area, base, steps, past_mortality=history, lacks=lacks)
+
+
+def _path(
+    find: Callable[[Sequence[Period]], Path[T] | None], steps: Sequence[Period], model: str
+) -> Path[T] | None:
+    if model != "constant":
+        return find(steps)
+    eve = find([Period(steps[0].start - timedelta(days=1), steps[0].start)])
+    return eve.held(steps) if eve else None
+
+
+def _own_or_national(
+    find: Callable[[Holdings], T], sources: Sequence[Holdings], what: str, notes: list[str]
+) -> tuple[T, Holdings]:
+    try:
+        return find(sources[0]), sources[0]
+    except LackingInputError as lack:
+        for nation in sources[1:]:
+            with suppress(LackingInputError):
+                found = find(nation)
+                notes.append(f"Warning: the {what} is that of {nation.area}, for want of its own.")
+                return found, nation
+        raise lack
+
+
+def find_inputs(
+    holdings: Holdings,
+    parameters: ProjectionParameters,
+    *,
+    past_only: bool = False,
+    nation: Holdings | None = None,
+    base: Base | None = None,
+) -> Inputs:
+    """With `past_only`, nothing after the base is used. `nation` lends any rates lacking."""
+    try:
+        base = base or require_base(holdings, parameters.base, parameters.step)
+    except LackingInputError:
+        if parameters.forecasts_mortality:
+            return _mortality_alone(holdings, None, parameters)
+        raise
+    day, notes = base.date, list[str]()
+    steps = _steps(day, base.step, parameters.until, rates_only=False)
+    sources = [known_at(h, day) if past_only else h for h in (holdings, nation) if h]
+
+    mortality = None
+    if parameters.forecasts_mortality:
+        history, _ = _own_or_national(
+            lambda h: mortality_history(h, day, parameters), sources, "mortality", notes
+        )
+    else:
+        mortality, owner = _own_or_national(
+            lambda h: _path(
+                lambda s: loaded_paths.require_mortality_path(h, s, parameters),
+                steps,
+                parameters.mortality,
+            ),
+            sources,
+            "mortality",
+            notes,
+        )
+        history = {}
+        if parameters.varies("mortality"):
+            with suppress(LackingInputError):
+                history = mortality_history(owner, day, parameters)
+    try:
+        fertility, mothers = _own_or_national(
+            lambda h: _path(
+                lambda s: loaded_paths.require_fertility_path(h, s), steps, parameters.fertility
+            ),
+            sources,
+            "fertility",
+            notes,
+        )
+    except LackingInputError:
+        fertility, mothers = None, sources[0]
+        if not parameters.tfr:
+            if parameters.forecasts_mortality and nation is None:
+                return _mortality_alone(holdings, base, parameters)
+            raise
+    migration = None
+    if parameters.migration != "zero":
+        migration = _path(
+            lambda s: loaded_paths.find_migration_path(sources[0], s), steps, parameters.migration
+        )
+    sex_ratio = loaded_paths.sex_ratio_path(mothers, steps, fertility)
+    inputs = Inputs(
+        *(holdings.area, base, steps, mortality, fertility, sex_ratio, migration, history),
+        notes=tuple(notes),
+    )
+    return (
+        _with_variation(inputs, mothers, holdings, parameters)
+        if parameters.trajectories
+        else inputs
+    )
+
+
+def _with_variation(
+    inputs: Inputs, mothers: Holdings, migrants: Holdings, parameters: ProjectionParameters
+) -> Inputs:
+    day = inputs.period.start
+    first = parameters.fit_from or day.year - OTHER_YEARS
+    if parameters.varies("fertility"):
+        past = known_at(mothers, day)
+        periods = observed_periods(past, *FERTILITY_KINDS)
+        births = find_history(periods, first, lambda period: find_fertility(past, period))
+        inputs = replace(inputs, past_fertility=births)
+    if parameters.varies("migration"):
+        past = known_at(migrants, day)
+        periods = observed_periods(past, *MIGRATION_KINDS)
+        moves = find_history(periods, first, lambda period: find_migration(past, period))
+        inputs = replace(inputs, past_migration=moves)
+    return inputs
+
+
+def in_group(inputs: Inputs, group: tuple[MortalityHistory, ...], name: str) -> Inputs:
+    """Li-Lee's common trend is the group's, if that has all of the area's periods."""
+    periods = group[0].keys() if group else set[Period]()
+    if inputs.past_mortality.keys() <= periods and all(h.keys() == periods for h in group):
+        note = f"The common trend of mortality is that of {name}."
+        return replace(inputs, group=group, notes=(*inputs.notes, note))
+    note = (
+        "Warning: the country's mortality is not loaded for these periods, so the sexes are held "
+        "together but the region may drift from the others."
+    )
+    return replace(inputs, notes=(*inputs.notes, note))

@@ -1,0 +1,51 @@
+"""What a fitted model leaves behind: its parameters, and its sources of uncertainty."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from demodb.jobs.projection.history import FEWEST_PERIODS, horizons, span_of
+from demodb.methods.arrays import Array
+from demodb.methods.mortality_forecast import Estimate
+from demodb.methods.time_series import Process
+from demodb.model.ages import Edges
+from demodb.model.periods import Period
+
+
+class Fitted(NamedTuple):
+    component: str
+    model: str
+    periods: Sequence[Period]
+    estimates: Sequence[Estimate]
+    edges: Edges = ()
+
+
+class Wander(NamedTuple):
+    """How a component's level strays from its central path."""
+
+    process: Process
+    horizons: Array
+    fitted: Fitted
+
+
+def wander(
+    component: str,
+    process: Process,
+    periods: Sequence[Period],
+    steps: Sequence[Period],
+    notes: list[str],
+) -> Wander:
+    notes.append(f"The uncertainty of {component} was estimated from {span_of(periods)}.")
+    estimates = [
+        Estimate("sd", process.sd),
+        Estimate("persistence", np.atleast_1d(process.persistence)),
+    ]
+    return Wander(process, horizons(steps, periods), Fitted(component, "ar1", periods, estimates))
+
+
+def not_varied(component: str) -> str:
+    return (
+        f"Warning: {component} does not vary between trajectories, so the bounds leave out its "
+        f"uncertainty: its history is too short, under {FEWEST_PERIODS} periods before the base."
+    )

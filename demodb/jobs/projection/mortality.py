@@ -1,0 +1,301 @@
+"""The mortality of each step: as loaded or forecast, and bent to any targets for e0."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from demodb.jobs.engine.job import BadInputError, LackingInputError
+from demodb.jobs.projection.history import horizons, middles, span_of
+from demodb.jobs.projection.inputs import Inputs, MortalityHistory
+from demodb.jobs.projection.models import Fitted, not_varied
+from demodb.jobs.projection.parameters import ProjectionParameters
+from demodb.jobs.projection.targets import along, require_met
+from demodb.jobs.sources.loaded_paths import Path, TablePair
+from demodb.jobs.sources.schedule import Schedule, common_edges
+from demodb.jobs.sources.tables import RADIX, Conventions, Table, build_tables
+from demodb.methods import mortality_forecast as forecasts
+from demodb.methods.arrays import Array, floats, ratio
+from demodb.methods.averaged_forecast import averaged
+from demodb.methods.mortality_forecast import Experience, Factor, Forecast
+from demodb.methods.schedules import LifeTables, regrouped, standard_decline
+from demodb.model.ages import Edges, age_label
+from demodb.model.periods import Period
+from demodb.model.terms import BOTH_SEXES
+
+_OLDEST_FITTED_AGE = 100
+_HIGHEST_E0 = 120.0
+_SHORT_HISTORY_YEARS = 20
+_LARGE_RADIX = 1e7
+_ODD_YEAR = (0.5, 4.0)
+"""A last change in e0 is odd if it is off the usual by so many years, and so many usual misses."""
+
+
+class TableShelf:
+    """The life tables of many areas' periods, built together."""
+
+    def __init__(self, series: Iterable[Mapping[Period, TablePair]], rules: Conventions) -> None:
+        sources = (source for pairs in series for pair in pairs.values() for source in pair)
+        self._wanted = {id(source): (source, list[str]()) for source in sources}
+        self._tables, self._errors = build_tables(self._wanted, rules)
+        self._regrouped = cache(lambda batch, edges: np.array(regrouped(batch, floats(edges))))
+        self.experiences: dict[tuple[int, ...], tuple[Experience, list[str]]] = {}
+
+    def tables(self, pairs: Mapping[Period, TablePair], notes: list[str]) -> list[Table]:
+        """Period after period, the female table and then the male."""
+        for period, pair in pairs.items():
+            for source in pair:
+                if error := self._errors.get(id(source)):
+                    raise BadInputError(f"in the mortality of {period}, {error}")
+                notes += self._wanted[id(source)][1]
+        return [self._tables[id(source)] for pair in pairs.values() for source in pair]
+
+    def lived_and_died(self, tables: Sequence[Table], edges: Edges) -> Array:
+        """nLx and ndx of radix 1, ``(2, period, sex, age)``."""
+        columns = [self._regrouped(table.batch, edges)[:, table.row] for table in tables]
+        return np.stack(columns, axis=1).reshape(2, -1, 2, len(edges) - 1) / RADIX
+
+
+@dataclass(frozen=True)
+class Curves:
+    """ln m of each step, ``(step, sex, age)``, in age groups of its own, and what may move it."""
+
+    tables: LifeTables
+    log_rates: Array
+    factors: Sequence[Factor] = ()
+    horizons: Array | None = None
+
+    @property
+    def edges(self) -> Edges:
+        return (*self.tables.ages.tolist(), math.inf)
+
+
+@dataclass(frozen=True)
+class Mortality:
+    edges: Edges
+    person_years: Array
+    """``(step, sex, age)``, as are the rates."""
+    rates: Array
+    curves: Curves | None = None
+    fitted: Sequence[Fitted] = ()
+
+
+def loaded_mortality(
+    path: Path[TablePair], edges: Edges, shelf: TableShelf, notes: list[str]
+) -> Mortality:
+    tables = shelf.tables(path.sources, notes)
+    if any(not set(edges) <= set(own) for own in {table.rates.edges for table in tables}):
+        notes.append("Survival was interpolated inside the life table's wider age groups.")
+    by_period = shelf.lived_and_died(tables, edges).swapaxes(0, 1)
+    lived, died = path.over_steps(list(by_period), notes).swapaxes(0, 1)
+    return Mortality(edges, lived, ratio(died, lived))
+
+
+def _read_experience(
+    histories: Sequence[MortalityHistory], shelf: TableShelf, notes: list[str]
+) -> Experience:
+    """The pooled deaths that the life tables' rates imply, so smoothed at the oldest ages."""
+    sources = [[s.mortality for pair in h.values() for s in pair] for h in histories]
+    grids = {source.edges for area in sources for source in area}
+    edges = (*(e for e in common_edges(*grids)[:-1] if e <= _OLDEST_FITTED_AGE), math.inf)
+    if len(grids) > 1:
+        notes.append(f"The fitted periods were brought to {len(edges) - 1} common age groups.")
+    deaths, exposure = np.zeros((2, len(histories[0]), 2, len(edges) - 1))
+    for history, area in zip(histories, sources, strict=True):
+        said: list[str] = []
+        lived, died = shelf.lived_and_died(shelf.tables(history, said), edges)
+        # One line for each fitted year would bury the rest; warnings are kept, a few of them.
+        notes += list(dict.fromkeys(note for note in said if note.startswith("Warning")))[:3]
+        rates, read = ratio(died, lived), [source.read([]) for source in area]
+        counted = [Schedule(r.edges, r.exposure) for r in read if r.exposure is not None]
+        if len(counted) == len(read):
+            people = np.reshape([each.regroup(edges).values for each in counted], lived.shape)
+            # The life table has given a rate to each group, also to those without people.
+            people = np.where(people > 0, people, 0.01)
+        else:
+            notes.append("Without exposures, the fit weighs each rate by the life table's nLx.")
+            # Zeros tell of a small population, whose lowest rate stands for about one death.
+            people = lived * (_LARGE_RADIX if rates.all() else 1 / (rates * lived)[rates > 0].min())
+        deaths, exposure = deaths + rates * people, exposure + people
+    return Experience(deaths, exposure, middles(histories[0]), floats(edges[:-1]))
+
+
+def _experience(
+    histories: Sequence[MortalityHistory], shelf: TableShelf, notes: list[str]
+) -> Experience:
+    if (key := tuple(map(id, histories))) not in shelf.experiences:
+        said: list[str] = []
+        shelf.experiences[key] = _read_experience(histories, shelf, said), said
+    notes += shelf.experiences[key][1]
+    return shelf.experiences[key][0]
+
+
+def _require_no_zero(past: Experience, periods: Sequence[Period]) -> None:
+    for period, sex, age in np.argwhere(past.deaths == 0)[:1].tolist():
+        label = age_label(*np.append(past.ages, math.inf)[age : age + 2])
+        raise BadInputError(
+            f"there are no deaths at age {label} ({BOTH_SEXES[sex]}, {periods[period]}), which "
+            'the SVD cannot fit: use fit = "poisson"'
+        )
+
+
+def _forecast(
+    inputs: Inputs, parameters: ProjectionParameters, shelf: TableShelf, notes: list[str]
+) -> tuple[Curves, list[Fitted]]:
+    periods = list(inputs.past_mortality)
+    past = _experience([inputs.past_mortality], shelf, notes)
+    tables = LifeTables(past.ages, parameters.a0, parameters.ax)
+    ahead = horizons(inputs.steps, periods)
+    model = parameters.mortality if parameters.forecasts_mortality else "auto"
+    group = _experience(inputs.group, shelf, notes) if inputs.group else past
+    if model == "auto":
+        forecast, name = averaged(past, ahead, tables), "auto"
+    else:
+        options, name = (ahead, parameters.fit, parameters.jump_off), f"{model} ({parameters.fit})"
+        if parameters.fit == "svd":
+            _require_no_zero(past, periods)
+        is_plain = model == "lee-carter"
+        forecast = (
+            forecasts.lee_carter(past, *options)
+            if is_plain
+            else forecasts.li_lee(past, group, *options)
+        )
+    what = "Mortality is forecast" if parameters.forecasts_mortality else "Mortality is varied"
+    notes.append(f"{what} by {name}, fitted to {len(periods)} periods from {span_of(periods)}.")
+    curves = Curves(tables, forecast.log_rates, forecast.factors, ahead)
+    if parameters.forecasts_mortality:
+        notes += _cautions(past, forecast, tables, periods, inputs.period, parameters)
+    fitted = [
+        Fitted("mortality", name, periods, forecast.estimates, curves.edges),
+        Fitted(
+            *("mortality", name, list(inputs.group[0]) if inputs.group else periods),
+            *(forecast.common_estimates, (*group.ages.tolist(), math.inf)),
+        ),
+    ]
+    return curves, fitted
+
+
+def _cautions(
+    past: Experience,
+    forecast: Forecast,
+    tables: LifeTables,
+    periods: Sequence[Period],
+    ahead: Period,
+    parameters: ProjectionParameters,
+) -> Iterable[str]:
+    if parameters.jump_off == "fitted":
+        yield f"The forecast jumps off from the fitted rates of {periods[-1]}."
+    else:
+        yield (
+            f"The forecast jumps off from the observed rates of {periods[-1]}, or the fitted where "
+            f"there is no death or under {forecasts.FEW_EXPECTED_DEATHS} are expected."
+        )
+    if (years := span_of(periods).years) < _SHORT_HISTORY_YEARS:
+        yield f"Warning: {years:.0f} years of history say little about the trend of mortality."
+    if periods[-1].end.year < ahead.start.year - 5:
+        yield (
+            f"Warning: the history of mortality ends in {periods[-1].end.year}, long before "
+            "the base."
+        )
+    if not forecast.converged:
+        yield "Warning: the fit did not settle; the data say little about the trend by age."
+    changes = np.diff(tables.e0(np.log(np.maximum(past.rates, 1e-12))), axis=0)
+    misses = np.abs(changes - np.median(changes, axis=0))
+    if (misses[-1] > np.maximum(_ODD_YEAR[0], _ODD_YEAR[1] * np.median(misses, axis=0))).all():
+        yield (
+            f"Warning: e0 changed by {changes[-1].mean():+.1f} years in {periods[-1]}, far "
+            "from its "
+            "usual pace, and the forecast carries that on. If it was passing, choose another base."
+        )
+    for sex, rise in zip(BOTH_SEXES, forecast.log_rates[-1] - forecast.log_rates[0], strict=True):
+        if rise.max() > math.log(1.5):
+            yield (
+                f"Warning: the {sex} death rate at age {past.ages[rise.argmax()]:g} is forecast to "
+                f"grow {math.exp(min(rise.max(), 50)):.2g}-fold, as it rose in the fitted years."
+            )
+
+
+def _with_oldest_ages(curves: Curves, inputs: Inputs, shelf: TableShelf) -> Curves:
+    """Ages inside the model's open group keep the shape that they have in the last life table."""
+    last = max(inputs.past_mortality)
+    tables = shelf.tables({last: inputs.past_mortality[last]}, [])
+    known = common_edges(inputs.people.edges, *(table.rates.edges for table in tables))
+    edges = (*curves.edges[:-1], *(edge for edge in known if edge > curves.edges[-2]))
+    lived, died = shelf.lived_and_died(tables, edges)[:, 0, :, len(curves.edges) - 2 :]
+    if edges == curves.edges or not died.all():
+        return curves
+    shape = np.log(died / lived * (lived.sum(-1) / died.sum(-1))[:, None])
+    extra = [(0, 0), (0, 0), (0, len(edges) - len(curves.edges))]
+    return replace(
+        curves,
+        tables=replace(curves.tables, ages=floats(edges[:-1])),
+        log_rates=np.concatenate(
+            [curves.log_rates[..., :-1], curves.log_rates[..., -1:] + shape], -1
+        ),
+        factors=[Factor(np.pad(f.loadings, extra, "edge"), f.process) for f in curves.factors],
+    )
+
+
+def _loaded_curves(path: Path[TablePair], rules: Conventions, shelf: TableShelf) -> Curves:
+    edges = common_edges(*(table.rates.edges for table in shelf.tables(path.sources, [])))
+    rates = loaded_mortality(path, edges, shelf, []).rates
+    return Curves(LifeTables(floats(edges[:-1]), rules.a0, rules.ax), np.log(rates + 1e-300))
+
+
+def _to_targets(
+    curves: Curves, parameters: ProjectionParameters, steps: Sequence[Period], notes: list[str]
+) -> Curves:
+    tables = curves.tables
+    wanted = tables.e0(curves.log_rates)
+    for index, sex in enumerate(BOTH_SEXES):
+        if targets := getattr(parameters.e0, sex):
+            wanted[:, index] = along(targets, steps, wanted[0, index])
+            notes.append(f"The {sex} death rates were shifted to meet the targets for e0.")
+    decline = standard_decline(tables.ages)
+    shifted = tables.with_e0(curves.log_rates, decline, np.minimum(wanted, _HIGHEST_E0))
+    for sex, target, reached in zip(BOTH_SEXES, wanted.T, tables.e0(shifted).T, strict=True):
+        require_met(f"a {sex} e0", target, reached, steps)
+    return replace(curves, log_rates=shifted)
+
+
+def assume_mortality(
+    inputs: Inputs, parameters: ProjectionParameters, shelf: TableShelf, notes: list[str]
+) -> Mortality:
+    has_targets = bool(parameters.e0.female or parameters.e0.male)
+    fitted: list[Fitted] = []
+    loaded = None
+    if inputs.mortality is None:
+        curves, fitted = _forecast(inputs, parameters, shelf, notes)
+        curves = curves if inputs.lacks else _with_oldest_ages(curves, inputs, shelf)
+    else:
+        loaded = loaded_mortality(inputs.mortality, inputs.people.edges, shelf, notes)
+        if parameters.varies("mortality") and not inputs.past_mortality:
+            notes.append(not_varied("mortality"))
+        if not (has_targets or inputs.past_mortality):
+            return loaded
+        curves = _loaded_curves(inputs.mortality, parameters, shelf)
+        if inputs.past_mortality:
+            model, fitted = _forecast(inputs, parameters, shelf, notes)
+            ages = model.tables.ages, curves.tables.ages
+            factors = [
+                Factor(forecasts.on_ages(f.loadings, *ages), f.process) for f in model.factors
+            ]
+            curves = replace(curves, factors=factors, horizons=model.horizons)
+    scale = parameters.uncertainty.mortality
+    curves = replace(
+        curves, factors=[Factor(scale * f.loadings, f.process) for f in curves.factors]
+    )
+    if has_targets:
+        curves = _to_targets(curves, parameters, inputs.steps, notes)
+    elif loaded:
+        return replace(loaded, curves=curves, fitted=fitted)
+    edges = curves.edges if inputs.lacks else inputs.people.edges
+    if len(curves.edges) < 4:
+        raise LackingInputError("the periods of mortality have too few age groups in common")
+    by_sex = [regrouped(table, floats(edges)) for table in curves.tables.by_sex(curves.log_rates)]
+    lived, died = np.stack(by_sex, axis=-2)
+    if not set(edges) <= set(curves.edges):
+        notes.append("Survival was interpolated inside the life table's wider age groups.")
+    return Mortality(edges, lived, ratio(died, lived), curves, fitted)

@@ -1,0 +1,145 @@
+"""Stores projections."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.projection.figures import sexes_of
+from demodb.jobs.projection.history import span_of
+from demodb.jobs.projection.models import Fitted
+from demodb.jobs.projection.outcomes import AnyTask, Outcome
+from demodb.jobs.projection.parameters import ProjectionParameters
+from demodb.jobs.projection.stepping import Taken
+from demodb.methods.arrays import Array
+from demodb.methods.projection import cohort_survival
+from demodb.model.periods import Period
+from demodb.model.terms import BOTH_SEXES, Sex
+from demodb.store.models import projections as tables
+
+FORECAST_LEVEL = 0.8
+QUANTILE_COLUMNS = ("median", "lower_80", "upper_80", "lower_95", "upper_95")
+
+_Batch = Batch[ProjectionParameters, Any]
+
+
+def when(periods: Sequence[Period], trailing: int) -> dict[str, Any]:
+    """The periods' columns, shaped to broadcast over so many axes after their own."""
+    starts, ends = zip(*periods, strict=True)
+    columns = {"year": [day.year for day in starts], "period_start": starts, "period_end": ends}
+    return {name: np.reshape(values, (-1, *[1] * trailing)) for name, values in columns.items()}
+
+
+def dates_of(steps: Sequence[Period]) -> list[date]:
+    return [steps[0].start, *(step.end for step in steps)]
+
+
+def store(batch: _Batch, tasks: Sequence[AnyTask], outcome: Outcome) -> None:
+    edges = outcome.edges
+    cells: dict[str, Any] = {
+        "sex": [[sex] for sex in BOTH_SEXES],
+        "age_start": edges[:-1],
+        "age_end": edges[1:],
+    }
+    if outcome.taken:
+        days = when(list(map(Period.at, dates_of(outcome.steps))), 2)
+        batch.add(
+            tables.ProjectionRow,
+            tasks,
+            **cells,
+            year=days["year"],
+            date=days["period_start"],
+            population=outcome.population,
+            **dict(zip(QUANTILE_COLUMNS, outcome.quantiles.get("population", ()), strict=False)),
+        )
+        _store_components(batch, tasks, outcome.steps, outcome.taken)
+    _store_figures(batch, tasks, outcome)
+    if batch.parameters.stores_rates:
+        rates = _rates(outcome.taken, round(outcome.steps[0].years)) if outcome.taken else {}
+        rates |= {"mortality": outcome.mortality, **cells, **when(outcome.steps, 2)}
+        batch.add(tables.ProjectionRateRow, tasks, **rates)
+    for task, models in zip(tasks, outcome.fitted, strict=True):
+        for model in models:
+            _store_model(batch, task, model)
+
+
+def _rates(taken: Taken, width: int) -> dict[str, Any]:
+    return {
+        "survival_ratio": cohort_survival(taken.person_years, width)[..., 1:],
+        "fertility": np.stack([taken.fertility, np.nan * taken.fertility], axis=-2),
+        "net_migration": taken.migration,
+    }
+
+
+def _store_components(
+    batch: _Batch, tasks: Sequence[AnyTask], steps: Sequence[Period], taken: Taken
+) -> None:
+    regional: dict[str, Any] = {}
+    if batch.parameters.regions != "separate":
+        regional = {"internal_migration": taken.internal, "adjustment": taken.adjustment}
+    batch.add(
+        tables.ProjectionComponentRow,
+        tasks,
+        sex=BOTH_SEXES,
+        **when(steps, 1),
+        population_start=taken.start.sum(-1),
+        births=taken.births,
+        deaths=taken.deaths,
+        net_migration=taken.net_migration,
+        population_end=taken.end.sum(-1),
+        migration_shortfall=taken.shortfall,
+        **regional,
+    )
+    for task, shortfall in zip(tasks, taken.shortfall.sum((-2, -1)), strict=True):
+        if shortfall > 0:
+            batch.notes(task).append(
+                f"Emigration was capped where it exceeded its cohort: {shortfall:.6g} fewer leave "
+                "than assumed (see migration_shortfall)."
+            )
+
+
+def _bounds(quantiles: Array) -> dict[str, Any]:
+    names = ("median", "lower", "upper", "lower_95", "upper_95")
+    level = np.where(np.isnan(quantiles[0]), np.nan, FORECAST_LEVEL)
+    return {**dict(zip(names, quantiles, strict=True)), "level": level}
+
+
+def _store_figures(batch: _Batch, tasks: Sequence[AnyTask], outcome: Outcome) -> None:
+    steps, days = when(outcome.steps, 1), when(list(map(Period.at, dates_of(outcome.steps))), 1)
+    for name, values in outcome.figures.items():
+        batch.add(
+            tables.ProjectionIndicatorRow,
+            tasks,
+            np.isfinite(values),
+            indicator=name,
+            sex=sexes_of(name, values),
+            value=values,
+            **(steps if values.shape[1] == len(outcome.steps) else days),
+            **(_bounds(outcome.quantiles[name]) if name in outcome.quantiles else {}),
+        )
+
+
+def _store_model(batch: _Batch, task: AnyTask, model: Fitted) -> None:
+    span = span_of(model.periods)
+    along: dict[str | None, dict[str, Any]] = {
+        "age": {"age_start": model.edges[:-1], "age_end": model.edges[1:]},
+        "period": {"year": [period.start.year for period in model.periods]},
+        None: {},
+    }
+    for name, values, by, normalisation in model.estimates:
+        one = Sex.FEMALE if model.component == "fertility" else Sex.TOTAL
+        batch.add(
+            tables.ForecastParameterRow,
+            task,
+            sex=[[sex] for sex in (BOTH_SEXES if len(values) == 2 else [one])],
+            period_start=span.start,
+            period_end=span.end,
+            component=model.component,
+            method=model.model,
+            parameter=name,
+            value=values.reshape(len(values), -1),
+            normalisation=normalisation,
+            **along[by],
+        )

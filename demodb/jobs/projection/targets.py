@@ -1,0 +1,112 @@
+"""Values stated for target years, and the straight lines between them."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from demodb.jobs.engine.job import BadInputError
+from demodb.methods.arrays import Array, floats
+from demodb.model.ages import OLDEST_AGE
+from demodb.model.periods import Period
+from demodb.model.terms import BOTH_SEXES
+
+_YEAR = re.compile(r"[0-9]{4}|\+[0-9]{1,4}")
+_AGES = re.compile(r"([0-9]{1,3})(?:-([0-9]{1,3})|(\+))?")
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError(f"{value!r} is not a number")
+    return float(value)
+
+
+def age_span(label: str) -> tuple[float, float]:
+    if match := _AGES.fullmatch(label):
+        start, end = int(match[1]), math.inf if match[3] else int(match[2] or match[1]) + 1
+        if start < end and start < OLDEST_AGE:
+            return float(start), float(end)
+    raise ValueError(f'"{label}" is no sex or age group, such as female, "7", "20-24" or "65+"')
+
+
+def _by_age(value: Any) -> float | dict[str, float]:
+    if not isinstance(value, Mapping):
+        return _number(value)
+    groups = {str(label): _number(number) for label, number in value.items()}
+    for younger, older in pairwise(sorted(groups, key=age_span)):
+        if age_span(younger)[1] > age_span(older)[0]:
+            raise ValueError(f"the ages {younger} and {older} overlap")
+    return groups
+
+
+def _flow(value: Any) -> Any:
+    if not (isinstance(value, Mapping) and any(sex in value for sex in BOTH_SEXES)):
+        return _by_age(value)
+    if set(value) != set(BOTH_SEXES):
+        raise ValueError("a table by sex takes the keys female and male, both and no others")
+    return {sex.value: _by_age(value[sex]) for sex in BOTH_SEXES}
+
+
+def _by_year(read: Callable[[Any], Any]) -> BeforeValidator:
+    def validate(value: Any) -> dict[str, Any]:
+        if value is False:
+            return {}
+        if not isinstance(value, Mapping):
+            return {"+0": read(value)}
+        others = [str(key) for key in value if not _YEAR.fullmatch(str(key))]
+        if others and read is _flow and len(others) == len(value):
+            return {"+0": read(value)}
+        if others:
+            raise ValueError(f'"{others[0]}" is no year, such as 2050, or "+10" from the base')
+        return {str(year): read(target) for year, target in value.items()}
+
+    return BeforeValidator(validate)
+
+
+Targets = Annotated[dict[str, float], _by_year(_number)]
+"""A number for each year. A bare number holds from the base on, and `false` is no target."""
+
+Flows = Annotated[dict[str, Any], _by_year(_flow)]
+"""As `Targets`, where a number may give way to a table by age, by sex, or by sex and age."""
+
+
+def numbers_in(value: Any) -> list[float]:
+    if isinstance(value, Mapping):
+        return [number for part in value.values() for number in numbers_in(part)]
+    return [value]
+
+
+def along(
+    targets: Mapping[str, Array | float], steps: Sequence[Period], start: Array | float | None
+) -> Array:
+    """The value for each step, by the year in which it starts.
+
+    It runs from `start` in the first step through the targets, and stays at the last.
+    """
+    years = [step.start.year for step in steps]
+    nodes: dict[int, Array | float] = {}
+    for key, value in targets.items():
+        year = int(key) + years[0] * key.startswith("+")
+        if year in nodes:
+            raise BadInputError(f"two targets fall in {year}")
+        nodes[year] = value
+    if start is not None and min(nodes) > years[0]:
+        nodes[years[0]] = start
+    known = sorted(nodes)
+    path = np.zeros((len(years), *np.shape(nodes[known[0]])))
+    for year, unit in zip(known, np.eye(len(known)), strict=True):
+        path += np.multiply.outer(np.interp(years, known, unit), nodes[year])
+    return floats(path)
+
+
+def require_met(what: str, wanted: Array, reached: Array, steps: Sequence[Period]) -> None:
+    if (missed := ~(np.abs(reached - wanted) < 1e-7)).any():
+        step = int(missed.argmax())
+        raise BadInputError(
+            f"no schedule reaches {what} of {wanted[step]:.6g} in {steps[step].start.year}; "
+            f"the nearest gives {reached[step]:.6g}"
+        )
