@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from demodb.api.querying import Querying, as_frame
-from demodb.api.running import _prepare
+from demodb.api.running import Running
 from demodb.errors import UsageError, suggest
 from demodb.jobs.engine.summary import RunSummary
 from demodb.model.terms import DEFAULT_VARIANT
@@ -27,7 +27,7 @@ class Checked:
         return Rows(self.columns, (tuple(finding.values()) for finding in self.findings))
 
 
-class Checking(Querying):
+class Checking(Running, Querying):
     def check(
         self, *, dataset: str | None = None, area: str | Sequence[str] = (), language: str = "en"
     ) -> "pd.DataFrame":
@@ -40,9 +40,8 @@ class Checking(Querying):
         )
 
     def _check(self, dataset: str | None, areas: Sequence[str], language: str) -> Checked:
-        from demodb.jobs.engine.executors import open_executor
+        from demodb.jobs.engine.job_file import JobFile
         from demodb.jobs.engine.requests import Request
-        from demodb.jobs.engine.runner import Run
         from demodb.jobs.quality import JOB, wording
 
         if language not in wording.LANGUAGES:
@@ -50,10 +49,7 @@ class Checking(Querying):
             raise UsageError(f'There is no language "{language}". {hint}')
         # Whole, so that checking one area today does not narrow tomorrow's check of all.
         request = Request(JOB.name, DEFAULT_VARIANT, dataset, list(areas), is_whole=True)
-        with open_executor(None, None) as executor, self._writer("check") as store:
-            work = _prepare(store, [request])
-            run = Run(store, work.areas, executor, self._progress)
-            summary = run.execute(work.steps, work.changed_variants)
+        summary = self._execute(JobFile([request]))
         filters = {"variant": DEFAULT_VARIANT, "dataset": dataset, "area": list(areas) or None}
         with self._view("findings", filters) as answer:
             findings = [dict(zip(answer.columns, row, strict=True)) for row in answer.rows]

@@ -2,6 +2,7 @@
 
 import os
 
+from demodb.api.checking import Checking
 from demodb.api.differences import Differences
 from demodb.api.explaining import Explaining
 from demodb.api.history import History
@@ -17,7 +18,16 @@ from demodb.store.lock import DEFAULT_WAIT_SECONDS
 
 
 class Database(
-    Setup, Running, Loading, History, Differences, Explaining, Verifying, Survival, Querying
+    Setup,
+    Checking,
+    Running,
+    Loading,
+    History,
+    Differences,
+    Explaining,
+    Verifying,
+    Survival,
+    Querying,
 ):
     """A demodb database; get one from `connect`. A refusal raises `DemodbError`."""
 

@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,7 @@ from demodb.model.terms import DEFAULT_DATASET
 from demodb.store.intake import Register
 
 if TYPE_CHECKING:
-    from demodb.jobs.engine.job_file import Inbox
+    from demodb.jobs.engine.job_file import Inbox, JobFile
 
 _NO_DELIVERY = re.compile(r"^[.~]|(~|\.(part|partial|tmp|crdownload|toml))$|^thumbs\.db$", re.I)
 """Hidden files, those still being written, and job and spec files."""
@@ -28,14 +28,12 @@ _WILDCARD = re.compile(r"[*?\[]")
 @dataclass
 class Intake:
     loads: list[LoadSummary] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    load_warnings: list[str] = field(default_factory=list)
 
 
-def take_in(
-    database: Loading, connection: Connection, inboxes: Sequence["Inbox"], threshold: float | None
-) -> Intake:
+def take_in(database: Loading, connection: Connection, order: "JobFile") -> Intake:
     """`database` works inside the transaction of `connection`, so it is all or nothing."""
-    offered = [(_options(inbox, threshold), _files(inbox)) for inbox in inboxes]
+    offered = [(_options(inbox, order.threshold), _files(inbox)) for inbox in order.inboxes]
     datasets = {options["dataset"] for options, _ in offered}
     # Made before any load, so that two tables can read different parts of one new file.
     registers = {name: Register(connection, name) for name in datasets}
@@ -59,7 +57,9 @@ def _load(database: Loading, paths: list[Path], options: dict[str, Any], intake:
             raise
         intake.loads += [database.load(path, **options) for path in paths]
         clash = str(error).partition(". Load them")[0]
-        intake.warnings.append(f"{clash}. They came together, and the one modified last prevails.")
+        intake.load_warnings.append(
+            f"{clash}. They came together, and the one modified last prevails."
+        )
 
 
 def _options(inbox: "Inbox", threshold: float | None) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from demodb.store import areas, loads, slices, variants
 from demodb.store.connection import Store
 
 if TYPE_CHECKING:
+    from demodb.jobs.engine.job_file import JobFile
     from demodb.jobs.engine.requests import Request
     from demodb.jobs.engine.steps import Step
 
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
 class RunReport(RunSummary):
     loads: list[LoadSummary] = field(default_factory=list)
     """Those of a job file that found something new."""
-    warnings: list[str] = field(default_factory=list)
+    load_warnings: list[str] = field(default_factory=list)
+    """Files that came together and disagreed. Each load has its own warnings too."""
     moves: list[Move] = field(default_factory=list)
     """Indicators that the run moved by more than the threshold, the furthest first."""
 
@@ -91,43 +93,51 @@ class Running(Loading):
 
         Results that fail do not raise: look at the summary's `failed` and `problems`.
         """
-        from demodb.jobs.engine.executors import open_executor
         from demodb.jobs.engine.job_file import JobFile, read_job_file
         from demodb.jobs.engine.registry import find_job
         from demodb.jobs.engine.requests import Request
-        from demodb.jobs.engine.runner import Run
 
         chosen = [area] if isinstance(area, str) else list(area)
         if file is None:
             names: list[str | None] = [find_job(name).name for name in jobs] or [None]
             asked = (variant, dataset, chosen, parameters or {})
-            order = JobFile([Request(name, *asked, based_on=based_on) for name in names], [])
+            order = JobFile([Request(name, *asked, based_on=based_on) for name in names])
         elif jobs or dataset or chosen or variant or parameters or based_on:
             raise UsageError("--file says what to run: give no job, filter or parameter with it.")
         else:
             order = read_job_file(Path(file))
-        threshold = order.threshold if threshold is None else threshold
-        if dry_run and not order.inboxes:
+        if threshold is not None:
+            order = replace(order, threshold=threshold)
+        return self._rehearse_run(order) if dry_run else self._execute(order, workers, scheduler)
+
+    def _rehearse_run(self, order: "JobFile") -> RunReport:
+        if not order.inboxes:
             with self._reader() as store:
                 return RunReport(**vars(_survey(store, order.requests)))
-        if dry_run:
-            with self._writer("run") as store, store.writing(keep=False) as connection:
-                intake = take_in(self._within(store), connection, order.inboxes, threshold)
-                for loaded in (file for load in intake.loads for file in load.files):
-                    loaded.load_id = None
-                return RunReport(**vars(_survey(store, order.requests)), **vars(intake))
+        with self._writer("run") as store, store.writing(keep=False) as connection:
+            intake = take_in(self._within(store), connection, order)
+            for file in (file for load in intake.loads for file in load.files):
+                file.load_id = None
+            return RunReport(**vars(_survey(store, order.requests)), **vars(intake))
+
+    def _execute(
+        self, order: "JobFile", workers: int | None = None, scheduler: str | None = None
+    ) -> RunReport:
+        from demodb.jobs.engine.executors import open_executor
+        from demodb.jobs.engine.runner import Run
+
         with open_executor(workers, scheduler) as executor, self._writer("run") as store:
             # Files are not kept if what is to be run on them is then refused.
             with store.writing() if order.inboxes else store.reading() as connection:
-                intake = take_in(self._within(store), connection, order.inboxes, threshold)
+                intake = take_in(self._within(store), connection, order)
                 work = _prepare(store, order.requests)
             run = Run(store, work.areas, executor, self._progress)
             report = RunReport(
                 **vars(run.execute(work.steps, work.changed_variants)), **vars(intake)
             )
-            if threshold is not None and report.computed:
+            if order.threshold is not None and report.computed:
                 with store.reading() as connection:
-                    report.moves = moves_of_run(connection, run.id, threshold)
+                    report.moves = moves_of_run(connection, run.id, order.threshold)
             return report
 
     def status(self) -> Status:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from demodb.jobs.engine.summary import RunSummary
     from demodb.store.results import Problem
 
-_STATES = ("failed", "stale", "missing", "skipped")
+_STATES = ("failed", "warning", "stale", "missing", "skipped")
 _GROUPS_SHOWN = 12
 
 
@@ -28,7 +28,7 @@ def tally_lines(summary: "RunSummary", *, ran: bool) -> list[str]:
 
 
 def totals(summary: "RunSummary") -> dict[str, int]:
-    names = ("computed", "up_to_date", "due", "withdrawn", "skipped", "failed")
+    names = ("computed", "up_to_date", "due", "withdrawn", "skipped", "failed", "warned")
     return {name: summary.total(name) for name in names}
 
 
@@ -51,7 +51,9 @@ def problem_lines(
     """Worst first. Unless `every` is set, results with much the same reason share a line."""
     for state in states:
         groups: dict[object, list[Problem]] = defaultdict(list)
-        for index, p in enumerate(p for p in summary.problems if p.state == state):
+        for index, p in enumerate(
+            p for p in (*summary.problems, *summary.warnings) if p.state == state
+        ):
             kind = (p.job, p.variant, p.dataset, re.sub(r"\d+", "", p.reason))
             groups[index if every or state == "failed" else kind].append(p)
         shown = list(groups.values())[: None if every else _GROUPS_SHOWN]
@@ -63,4 +65,7 @@ def problem_lines(
                 more = f" (and {len(others)} more like it, {span})"
             yield f"{state}: {first}{more}"
         if hidden := sum(map(len, groups.values())) - sum(map(len, shown)):
-            yield f"{state}: {hidden} more; `demodb status --all` lists them."
+            where = "" if state == "warning" else "; `demodb status --all` lists them"
+            yield f"{state}: {hidden} more{where}."
+        if state == "warning" and (warned := summary.total("warned")):
+            yield f"Results with warnings: {warned:,}. See the notes in `demodb show results`."

@@ -244,11 +244,13 @@ def _provenance_views(era: Era) -> Iterator[View]:
         "lineage",
         "The slices that each version of a result was computed from.",
         (
-            *columns_of("_lineage", "l", "result_id"),
-            *columns_of("_slice", "s", "slice_id=id dataset kind area sex year"),
-            *_computed(
-                columns_of("_slice", "s", "period_start period_end load_id"), load_id=era.slice_load
-            ),
+            *columns_of("_result", "r", "dataset variant area sex year job result_id=id version"),
+            *columns_of("_slice", "s", "slice_id=id kind"),
+            Column("input_area", "s.area", "The slice's area; `area` is the result's."),
+            Column("input_sex", "s.sex", "The slice's sex; `sex` is the result's."),
+            Column("period_start", "s.period_start", "First day of the slice's period."),
+            Column("period_end", "s.period_end", "The day after it, or the date of a count."),
+            *_computed(columns_of("_slice", "s", "load_id"), load_id=era.slice_load),
             Column("derived_by", "s.result_id", "The result that wrote a derived slice."),
         ),
         "_lineage l JOIN _slice s ON s.id = l.slice_id JOIN _result r ON r.id = l.result_id",

@@ -95,9 +95,9 @@ def command(jobs: tuple[str, ...], quiet: bool, as_json: bool, **options: Any) -
 
 
 def _lines(report: "RunReport", *, ran: bool, quiet: bool) -> Iterator[str]:
-    yield from (f"Warning: {warning}" for warning in report.warnings)
+    yield from (f"Warning: {warning}" for warning in report.load_warnings)
     if quiet:
-        yield from problem_lines(report, states=["failed"])
+        yield from problem_lines(report, states=("failed", "warning"))
     else:
         yield from (*tally_lines(report, ran=ran), *problem_lines(report))
     yield from move_lines(report.moves, report.run_id)

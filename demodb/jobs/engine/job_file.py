@@ -1,7 +1,7 @@
 """Reads a job file: what to load, and what to run."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,7 +29,7 @@ class Inbox:
 @dataclass(frozen=True)
 class JobFile:
     requests: list[Request]
-    inboxes: list[Inbox]
+    inboxes: Sequence[Inbox] = ()
     threshold: float | None = None
 
 

@@ -114,6 +114,7 @@ class ProblemRow(Base):
     """A result that was skipped or failed. It counts once the area's checkpoint names its run."""
 
     __tablename__ = "_problem"
+    __table_args__ = (Index(None, "area", "year"),)
 
     job: Mapped[str] = mapped_column(primary_key=True)
     variant: Mapped[str] = mapped_column(primary_key=True)
