@@ -1643,15 +1643,20 @@ WHERE r.version IS NOT NULL
 """,
     "lineage": """
 SELECT
-  l."result_id" AS "result_id",
+  r."dataset" AS "dataset",
+  r."variant" AS "variant",
+  r."area" AS "area",
+  r."sex" AS "sex",
+  r."year" AS "year",
+  r."job" AS "job",
+  r."id" AS "result_id",
+  r."version" AS "version",
   s."id" AS "slice_id",
-  s."dataset" AS "dataset",
   s."kind" AS "kind",
-  s."area" AS "area",
-  s."sex" AS "sex",
-  s."year" AS "year",
-  s."period_start" AS "period_start",
-  s."period_end" AS "period_end",
+  s.area AS "input_area",
+  s.sex AS "input_sex",
+  s.period_start AS "period_start",
+  s.period_end AS "period_end",
   CASE WHEN s.load_id IN (SELECT w.load_id FROM _retraction w) THEN COALESCE((SELECT MAX(d.load_id) FROM _slice z JOIN _delivery d ON d.slice_id = z.id WHERE z.year = s.year AND z.area = s.area AND z.dataset = s.dataset AND z.digest = s.digest AND d.load_id NOT IN (SELECT w.load_id FROM _retraction w)), s.load_id) ELSE s.load_id END AS "load_id",
   s.result_id AS "derived_by"
 FROM _lineage l JOIN _slice s ON s.id = l.slice_id JOIN _result r ON r.id = l.result_id
@@ -3148,6 +3153,7 @@ def upgrade() -> None:
             "job", "variant", "dataset", "area", "run_id", "slot", name=op.f("pk_problem")
         ),
     )
+    op.create_index(op.f("ix_problem_area_year"), "_problem", ["area", "year"], unique=False)
     op.create_table(
         "_result",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
