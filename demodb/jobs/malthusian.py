@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import BadInputError, Indicator, Job, LackingInputError, Skip, Task
+from demodb.jobs.malthusian_parameters import MalthusianParameters
 from demodb.jobs.sources.counts import WHOLE_LIFE, Counts, has_sex, require_counts
 from demodb.jobs.sources.mortality import MORTALITY_KINDS
 from demodb.jobs.sources.periods import observed_periods
@@ -17,7 +16,6 @@ from demodb.jobs.sources.reproduction import from_birth
 from demodb.jobs.sources.schedule import Schedule
 from demodb.jobs.sources.tables import (
     RADIX,
-    Conventions,
     Table,
     TableSource,
     build_tables,
@@ -25,84 +23,19 @@ from demodb.jobs.sources.tables import (
 )
 from demodb.methods import malthusian
 from demodb.methods.arrays import Array, floats
-from demodb.methods.malthusian import Condition, MalthusianPopulation
+from demodb.methods.malthusian import MalthusianPopulation
 from demodb.model.ages import age_label
-from demodb.model.terms import RESULT_SEXES, Kind
+from demodb.model.periods import Period
+from demodb.model.terms import RESULT_SEXES, Kind, Sex
 from demodb.store.models.core_results import StablePopulationRow
 from demodb.store.models.dynamics import MalthusianRow
 
 _KINDS = {"mortality": MORTALITY_KINDS, "population": (Kind.POPULATION,), "deaths": (Kind.DEATHS,)}
-_SOLVED: tuple[Condition, ...] = ("birth_rate", "death_rate", "population_share", "death_share")
 _BIRTH_RATES = (0.001, 0.2)
 _LEAST_RATE = 1e-4
 _LARGE_OPEN_GROUP = 0.15
 _LONGEST_LIFE = 100
 _AGES_NAMED = 6
-
-
-class MalthusianParameters(Conventions):
-    known: Literal["mortality", "population", "deaths"] = Field(
-        "mortality", description="What is trusted: death rates, the age distribution, or deaths."
-    )
-    r: float | None = Field(
-        None, gt=-0.2, lt=0.2, description="The growth rate per person-year, such as 0.028."
-    )
-    birth_rate: float | None = Field(None, gt=0, lt=1, description="Births per person-year.")
-    death_rate: float | None = Field(None, gt=0, lt=1, description="Deaths per person-year.")
-    population_share: float | None = Field(
-        None, gt=0, lt=1, description="The share of all people who are in the group of `age`."
-    )
-    death_share: float | None = Field(
-        None, gt=0, lt=1, description="The share of all deaths that are in the group of `age`."
-    )
-    age: int | None = Field(None, ge=0, description="For a share: any age in its group.")
-    growth_limit: float = Field(
-        malthusian.GROWTH_LIMIT, gt=0, le=0.2, description="r is sought this far from zero."
-    )
-    open_years: float = Field(
-        malthusian.OPEN_YEARS, gt=0, le=50, description="The open group's mean age less its start."
-    )
-    infant_years: float = Field(
-        malthusian.INFANT_YEARS, ge=0, le=1, description="With known deaths: a0, in years."
-    )
-    child_years: float = Field(
-        malthusian.CHILD_YEARS, ge=0, le=4, description="With known deaths: 4a1, in years."
-    )
-    open_expectancy: float | None = Field(
-        None,
-        gt=0,
-        description="With known deaths: life expectancy in the open group. By default 10 years "
-        "at age 70, halved for every 15 years beyond.",
-    )
-
-    @property
-    def given(self) -> list[Condition]:
-        """The conditions other than r."""
-        return [name for name in _SOLVED if getattr(self, name) is not None]
-
-    @model_validator(mode="after")
-    def _is_closed(self) -> Self:
-        given = ["r"] * (self.r is not None) + list(self.given)
-        idle = {"population": "population_share", "deaths": "death_share"}.get(self.known)
-        if idle in given:
-            raise ValueError(f"known={self.known} already fixes every {idle}: give another figure")
-        choices = ", ".join(name for name in ("r", *_SOLVED) if name != idle)
-        stated = f"given: {', '.join(given) or 'none'}" + " (KEY= unsets one)" * (len(given) > 1)
-        if self.known != "population" and len(given) != 1:
-            raise ValueError(f"known={self.known} takes one of {choices}; {stated}")
-        if self.known == "population" and len(given) != 2 and given != ["r"]:
-            raise ValueError(
-                f"known=population takes two of {choices}, or r alone, since age groups do not "
-                f"show the birth rate; {stated}"
-            )
-        if (self.age is not None) != any(name.endswith("share") for name in given):
-            raise ValueError("age goes with population_share or death_share, and they need it")
-        if self.known == "population" and self.r is not None:
-            if self.birth_rate is not None and self.birth_rate <= self.r:
-                raise ValueError("birth_rate must exceed r, or the death rate is not positive")
-            if self.death_rate is not None and self.death_rate <= -self.r:
-                raise ValueError("death_rate must exceed -r, or the birth rate is not positive")
-        return self
 
 
 _Source = TableSource | Counts
@@ -129,7 +62,7 @@ class MalthusianJob(Job[MalthusianParameters, _Source]):
         kinds = _KINDS[parameters.known]
         is_stock = parameters.known == "population"
         for period in holdings.slices(kinds[0]) if is_stock else observed_periods(holdings, *kinds):
-            for sex in (sex for sex in RESULT_SEXES if has_sex(holdings, sex, period, *kinds)):
+            for sex in (sex for sex in RESULT_SEXES if _is_loaded(holdings, sex, period, kinds)):
                 try:
                     source: _Source = (
                         from_birth(require_table(holdings, sex, period, parameters))
@@ -159,6 +92,16 @@ class MalthusianJob(Job[MalthusianParameters, _Source]):
                     _store(batch, task, _close(family, given))
                 else:
                     _store_from_population(batch, task, task.recipe.read(notes))
+
+
+def _is_loaded(holdings: Holdings, sex: Sex, period: Period, kinds: Sequence[Kind]) -> bool:
+    """Counts of the two sexes add up to a total; their rates do not."""
+    return any(
+        has_sex(holdings, sex, period, kind)
+        if kind.is_count
+        else sex in holdings.slices(kind).get(period, {})
+        for kind in kinds
+    )
 
 
 def _of_table(table: Table, given: MalthusianParameters) -> _Family:

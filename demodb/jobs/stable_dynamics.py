@@ -23,7 +23,7 @@ from demodb.store.models.dynamics import EigenvalueRow, LeslieRow
 
 INDICATORS = (
     Indicator("damping_ratio", "per step", "Leslie's dominant eigenvalue over the next modulus."),
-    Indicator("birth_wave_length", "years", "Period of Lotka's first complex root."),
+    Indicator("birth_wave_length", "years", "Period of Lotka's leading complex root."),
     Indicator("birth_wave_damping", "per year", "Rate at which that wave fades against the trend."),
     Indicator("distance_from_stable", "share", "Keyfitz's delta, real from stable females."),
     Indicator("years_to_converge", "years", "Until that distance stays below converged_within."),
@@ -145,10 +145,10 @@ def _store_wave(
     r: Array,
     settles: NDArray[np.bool_],
 ) -> None:
-    """The eigenvalue that turns most slowly is so near Lotka's root that Newton soon has it."""
+    """The largest complex eigenvalue is so near Lotka's leading root that Newton soon has it."""
     values, step = analysis.eigenvalues, batch.parameters.leslie_step
-    slowest = np.where(values.imag > 0, np.angle(values), np.inf).argmin(-1, keepdims=True)
-    guess = (np.log(np.take_along_axis(values, slowest, -1)) / step).astype(np.complex128)
+    leading = (values.imag > 0).argmax(-1, keepdims=True)
+    guess = (np.log(np.take_along_axis(values, leading, -1)) / step).astype(np.complex128)
     root = refine_roots(daughters, (edges[:-1] + edges[1:]) / 2, guess, rounds=6)[:, 0]
     found = settles & (root.imag > 1e-6) & (np.abs(root - guess[:, 0]) < guess[:, 0].imag / 2)
     batch.indicator(tasks, "birth_wave_length", 2 * math.pi / root.imag, where=found)

@@ -39,7 +39,7 @@ def _complex_roots(daughters: Array, ages: Array, count: int) -> Complex:
     roots = refine_roots(daughters, ages, guesses, rounds=30)
     # Age groups cannot show a wave shorter than two of them: such roots are echoes of the others.
     roots = roots[(roots.imag > 1e-6) & (roots.imag < np.pi / spacing)]
-    roots = roots[np.argsort(roots.imag)]
+    roots = roots[np.argsort(-roots.real)]
     roots = roots[np.abs(np.diff(roots, prepend=0)) > 1e-6][:count]
     return np.append(roots, np.full(count - len(roots), np.nan))
 
@@ -47,7 +47,7 @@ def _complex_roots(daughters: Array, ages: Array, count: int) -> Complex:
 def lotka_roots(net_maternity: ArrayLike, ages: ArrayLike, count: int = 3) -> Complex:
     """The roots z of the sum of exp(-z x) k(x) = 1, per year: ``(..., count + 1)``.
 
-    First the real root, then one of each of `count` conjugate pairs, the longest wave first.
+    First the real root, then one of each of `count` conjugate pairs, the most lasting first.
     Waves shorter than two age groups cannot be told from the data, and are NaN.
     """
     daughters = np.atleast_1d(floats(net_maternity))

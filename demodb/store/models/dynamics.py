@@ -70,7 +70,7 @@ class RenewalRootRow(ResultRows):
     __tablename__ = "_renewal_root"
     view = "renewal_roots"
 
-    root: Mapped[int] = mapped_column(doc="0 for the real root, then the longest wave first.")
+    root: Mapped[int] = mapped_column(doc="0 for the real root, then by falling real part.")
     real_part: Mapped[float] = mapped_column(doc="Per year.")
     imaginary_part: Mapped[float] = mapped_column(doc="Per year; the conjugate is a root too.")
     wave_length: Mapped[float | None] = mapped_column(doc="Years from one crest to the next.")

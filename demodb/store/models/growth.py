@@ -29,7 +29,7 @@ class GrowthIntervalRow(ResultRows):
     mean_population: Mapped[float] = mapped_column(doc="Person-years over the period's years.")
     annual_growth: Mapped[float] = mapped_column(doc="The divided difference, in persons a year.")
     growth_rate: Mapped[float | None] = mapped_column(doc="End less start, per person-year.")
-    birth_rate: Mapped[float | None] = mapped_column(doc="Births per person-year.")
+    birth_rate: Mapped[float | None] = mapped_column(doc="Births of this sex per person-year.")
     death_rate: Mapped[float | None] = mapped_column(doc="Deaths per person-year.")
 
 

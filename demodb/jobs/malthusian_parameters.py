@@ -1,0 +1,76 @@
+"""The parameters of the `malthusian` job, and which of them go together."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from demodb.jobs.sources.tables import Conventions
+from demodb.methods import malthusian
+from demodb.methods.malthusian import Condition
+
+_SOLVED: tuple[Condition, ...] = ("birth_rate", "death_rate", "population_share", "death_share")
+
+
+class MalthusianParameters(Conventions):
+    known: Literal["mortality", "population", "deaths"] = Field(
+        "mortality", description="What is trusted: death rates, the age distribution, or deaths."
+    )
+    r: float | None = Field(
+        None, gt=-0.2, lt=0.2, description="The growth rate per person-year, such as 0.028."
+    )
+    birth_rate: float | None = Field(None, gt=0, lt=1, description="Births per person-year.")
+    death_rate: float | None = Field(None, gt=0, lt=1, description="Deaths per person-year.")
+    population_share: float | None = Field(
+        None, gt=0, lt=1, description="The share of all people who are in the group of `age`."
+    )
+    death_share: float | None = Field(
+        None, gt=0, lt=1, description="The share of all deaths that are in the group of `age`."
+    )
+    age: int | None = Field(None, ge=0, description="For a share: any age in its group.")
+    growth_limit: float = Field(
+        malthusian.GROWTH_LIMIT, gt=0, le=0.2, description="r is sought this far from zero."
+    )
+    open_years: float = Field(
+        malthusian.OPEN_YEARS, gt=0, le=50, description="The open group's mean age less its start."
+    )
+    infant_years: float = Field(
+        malthusian.INFANT_YEARS, ge=0, le=1, description="With known deaths: a0, in years."
+    )
+    child_years: float = Field(
+        malthusian.CHILD_YEARS, ge=0, le=4, description="With known deaths: 4a1, in years."
+    )
+    open_expectancy: float | None = Field(
+        None,
+        gt=0,
+        description="With known deaths: life expectancy in the open group. By default 10 years "
+        "at age 70, halved for every 15 years beyond.",
+    )
+
+    @property
+    def given(self) -> list[Condition]:
+        """The conditions other than r."""
+        return [name for name in _SOLVED if getattr(self, name) is not None]
+
+    @model_validator(mode="after")
+    def _is_closed(self) -> Self:
+        given = ["r"] * (self.r is not None) + list(self.given)
+        idle = {"population": "population_share", "deaths": "death_share"}.get(self.known)
+        if idle in given:
+            raise ValueError(f"known={self.known} already fixes every {idle}: give another figure")
+        choices = ", ".join(name for name in ("r", *_SOLVED) if name != idle)
+        stated = f"given: {', '.join(given) or 'none'}" + " (KEY= unsets one)" * (len(given) > 1)
+        if self.known != "population" and len(given) != 1:
+            raise ValueError(f"known={self.known} takes one of {choices}; {stated}")
+        if self.known == "population" and len(given) != 2 and given != ["r"]:
+            raise ValueError(
+                f"known=population takes two of {choices}, or r alone, since age groups do not "
+                f"show the birth rate; {stated}"
+            )
+        if (self.age is not None) != any(name.endswith("share") for name in given):
+            raise ValueError("age goes with population_share or death_share, and they need it")
+        if self.known == "population" and self.r is not None:
+            if self.birth_rate is not None and self.birth_rate <= self.r:
+                raise ValueError("birth_rate must exceed r, or the death rate is not positive")
+            if self.death_rate is not None and self.death_rate <= -self.r:
+                raise ValueError("death_rate must exceed -r, or the birth rate is not positive")
+        return self
