@@ -13,7 +13,7 @@ from demodb.jobs.engine.batch import Batch, grouped
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import BadInputError, Job, Parameters, Skip, Task
 from demodb.jobs.parameter_types import Day, Several
-from demodb.jobs.sources.counts import TOTAL_COUNT, Counts
+from demodb.jobs.sources.counts import TOTAL_COUNT, Counts, has_sex
 from demodb.jobs.sources.events import Events, find_events, find_net_migration
 from demodb.jobs.sources.exposure import closing_count, population_series
 from demodb.methods import MethodError, growth
@@ -104,15 +104,16 @@ class GrowthJob(Job[GrowthParameters, Series]):
         self, holdings: Holdings, parameters: GrowthParameters
     ) -> Iterator[Task[Series] | Skip]:
         since, until = parameters.since or date.min.year, parameters.until or date.max.year
+        held = holdings.slices(Kind.POPULATION)
         for sex in RESULT_SEXES:
             counts = population_series(holdings, sex, TOTAL_COUNT)
             days = [day for day in counts if since <= day.year <= until]
             if len(days) > 1:
                 series = _find(holdings, sex, counts, days)
                 yield Task(holdings.area, sex, Period(days[0], days[-1]), series.slices, series)
-            elif counts:
+            elif counted := [p for p in held if has_sex(holdings, sex, p, Kind.POPULATION)]:
                 reason = "growth needs counts of all ages at two dates or more"
-                yield Skip(sex, Period.at(max(counts)), reason)
+                yield Skip(sex, counted[-1], reason)
 
     def compute(self, batch: _Batch) -> None:
         for task in batch.tasks:

@@ -25,11 +25,12 @@ from demodb.methods.fertility import cumulated_fertility
 from demodb.methods.interpolation import person_years_between, survivors_at
 from demodb.methods.life_tables import LifeTable
 from demodb.methods.renewal import Renewal, solve_renewal
-from demodb.model.periods import Period, add_years, effective_date
+from demodb.model.periods import Period, add_years, effective_date, years_between
 from demodb.model.slices import StoredSlice
 from demodb.model.terms import Kind, Sex
 from demodb.store.models import dynamics as rows
 
+_DISTANT_YEARS = 10
 _OLDEST_STORED = 110
 _OLDEST_FOLLOWED = 250
 _NEGLIGIBLE_SURVIVAL = 1e-7
@@ -162,6 +163,9 @@ def _solve(batch: _Batch, task: Task[Inputs], table: LifeTable) -> None:
         f"The females of {task.period.start} live under the rates of {task.recipe.period}, "
         "without migration."
     )
+    away = abs(years_between(task.recipe.period.middle, task.period.start))
+    if given.rates is None and away > _DISTANT_YEARS:
+        notes.append(f"Warning: the nearest rates are {away:.0f} years from the base.")
     per_year, step = given.steps_per_year, 1 / given.steps_per_year
     alive = survivors_at(table, np.arange(_OLDEST_FOLLOWED)) > _NEGLIGIBLE_SURVIVAL * RADIX
     oldest = int(max(alive.sum(), _OLDEST_STORED, women.edges[-2] + 5))

@@ -21,7 +21,7 @@ from demodb.jobs.sources.schedule import Schedule
 from demodb.methods.arrays import Array, floats
 from demodb.methods.densities import Density, smooth_density
 from demodb.model.periods import Period, add_years, effective_date, years_between
-from demodb.model.terms import RESULT_SEXES, Sex
+from demodb.model.terms import RESULT_SEXES, Kind, Sex
 from demodb.store.models.projections import ProjectionRow
 from demodb.store.models.schools import SchoolAgeRow, SchoolStageRow
 from demodb.store.results import StoredResult
@@ -175,8 +175,8 @@ def _from_counts(
 ) -> Iterator[Task[_Recipe] | Skip]:
     series = population_series(holdings, sex, _FROM_BIRTH)
     if not (days := list(series)):
-        if sex is Sex.TOTAL and (totals := population_series(holdings, sex, Span(0, 0, False))):
-            yield Skip(sex, Period.at(max(totals)), "the population is not given by age")
+        if sex is Sex.TOTAL and (held := holdings.slices(Kind.POPULATION)):
+            yield Skip(sex, max(held), "no population of both sexes is given by age, from age 0")
         return
     reach = (add_years(days[0], -_FURTHEST_YEARS), add_years(days[-1], _FURTHEST_YEARS))
     for day in given.wanted(*reach) or days:

@@ -257,6 +257,8 @@ def solve(
         brentq(lambda x: float(measure(x)) - value, grid[i], grid[i + 1], xtol=1e-14)
         for i in np.flatnonzero(signs[:-1] * signs[1:] < 0)
     ]
+    # Where survival rises, a share of deaths can change sign through infinity.
+    roots = [root for root in roots if abs(measure(root) - value) < 1e-9]
     if not roots:
         where = f" at age {age:g}" if is_share else ""
         ends = family(floats(between))

@@ -110,7 +110,7 @@ def test_loaded_migration_leaves_a_discrepancy(db):
 
 def test_deaths_with_a_missing_age_are_no_total(db):
     deaths = rows("deaths", [0, 50, 80], [1, np.nan, 5], sex="total")
-    load(db, counts({"2020-01-01": 100, "2021-01-01": 110}), deaths)
+    load(db, counts({"2020-01-01": 100, "2021-01-01": 110}, sex="total"), deaths)
     db.run("growth")
     assert db.show("growth_intervals").deaths.isna().all()
     assert "no value at age 50-79" in notes(db, "growth")
@@ -128,6 +128,8 @@ def test_a_change_of_borders_is_no_growth(db):
     close(db.show("growth_laws").set_index("law").b["linear"], 10, 1e-9)
 
 
-def test_a_single_count_is_skipped(db):
-    load(db, counts({"2000-01-01": 100}))
-    assert "two dates or more" in reasons(db.run("growth"), "skipped")[0]
+def test_a_single_count_and_counts_of_some_ages_are_skipped(db):
+    db.load(counts({"2000-01-01": 100}))
+    load(db, *(rows("population", [15, 30], 9, last=50, year=year) for year in (2000, 2001)))
+    skipped = reasons(db.run("growth"), "skipped")
+    assert skipped == ["growth needs counts of all ages at two dates or more"] * 2

@@ -118,7 +118,10 @@ def test_the_families_recover_one_simulated_population_through_the_database(db):
 
 
 def test_rates_of_the_two_sexes_do_not_ask_for_a_total(db):
-    load(db, *(rows("mortality-rate", ABRIDGED, gompertz(ABRIDGED), sex=s) for s in ("f", "m")))
+    load(
+        db,
+        *(rows("mortality-rate", ABRIDGED, gompertz(ABRIDGED), sex=s) for s in ("female", "male")),
+    )
     summary = run(db, r=0.01)
     assert (summary.computed, summary.skipped) == (2, 0)
 

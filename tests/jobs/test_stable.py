@@ -52,7 +52,7 @@ def test_the_real_and_the_complex_root_solve_lotkas_equation(db):
 
 
 def test_the_birth_wave_is_the_lasting_root_not_a_faint_one_of_like_length(db):
-    load_rates(db, [0.06, 0.11, 0.09, 0.05, 0.02, 0.003, 0.00002])
+    load_rates(db, [0.0382, 0.1142, 0.1197, 0.0654, 0.0113, 0.001, 0.0012])
     eigenvalues = db.show("leslie_eigenvalues")
     second = np.log(complex(eigenvalues.real_part[1], eigenvalues.imaginary_part[1])) / 5
     fading = indicator(db, "intrinsic_growth_rate") - second.real
