@@ -3,7 +3,7 @@
 import csv
 import tomllib
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from demodb.api.database import Database
 from demodb.bundled import bundled
@@ -63,7 +63,7 @@ def _beside(value: float, printed: str) -> tuple[str, str]:
     return f"{value:.{len(printed.partition('.')[2])}f}", printed
 
 
-def _ortega(known: str) -> dict[str, str]:
+def _ortega(known: str) -> dict[str, Any]:
     return {"dataset": f"guatemala-1964-{known}", "variant": f"ortega-{known}"}
 
 
