@@ -150,7 +150,12 @@ def extinct_generations(
     return ExtinctGenerations(ratios[..., _fitted(ages, first.shape[-1])].mean(-1), ratios)
 
 
-def open_group_expectancy(death_rate: ArrayLike, growth_rate: ArrayLike) -> Array:
-    """Life expectancy at an open age of 65 or more, by Horiuchi and Coale (1982)."""
-    stationary = ratio(1.0, death_rate, np.nan)
-    return floats(stationary * np.exp(-0.095 * floats(growth_rate) * stationary**1.4))
+def open_expectancy(censuses: Censuses, balance: GrowthBalance) -> Array:
+    """Life expectancy at an open age of 65 or more, by Horiuchi and Coale (1982).
+
+    The open group's death rate and growth are first corrected by the growth balance.
+    """
+    first, second, _, migrants = (values[..., -1] for values in censuses._arrays())
+    growth = np.log(second / first) / censuses.years - migrants / np.sqrt(first * second)
+    stationary = ratio(1.0, balance.death_rate[..., -1] * balance.slope, np.nan)
+    return floats(stationary * np.exp(-0.095 * (growth + balance.intercept) * stationary**1.4))

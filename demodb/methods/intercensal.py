@@ -72,13 +72,14 @@ def cumulate(
     return floats(below)
 
 
-def _between(below: Array, ages: Array) -> Array:
+def between(below: Array, ages: Array) -> Array:
+    """The counts between any ages."""
     return np.diff(np.interp(ages, _GRID, below))
 
 
 def cohort_sizes(count: Count, edges: Array) -> Array:
     """Those in a count whose ages at the reference date lie between the edges."""
-    return _between(count.below, edges + count.time)
+    return between(count.below, edges + count.time)
 
 
 def cohort_events(events: Sequence[Events], edges: Array, start: float, end: float) -> Array:
@@ -91,7 +92,7 @@ def cohort_events(events: Sequence[Events], edges: Array, start: float, end: flo
             share = (last - first) / steps / (each.end - each.start)
             for step in range(steps):
                 time = first + (step + 0.5) * (last - first) / steps
-                total += share * _between(each.below, edges + time)
+                total += share * between(each.below, edges + time)
     return total
 
 
@@ -140,4 +141,4 @@ def between_counts(first: Count, second: Count, registers: Registers, edges: Arr
     before, after = np.maximum(before, 0), np.maximum(after, 0)
     geometric = before ** (1 - weight) * after**weight
     level = np.where(geometric > 0, geometric, (1 - weight) * before + weight * after)
-    return _regrouped(level * _between(model, ages), edges)
+    return _regrouped(level * between(model, ages), edges)

@@ -12,7 +12,7 @@ from demodb.jobs.sources.mortality import ANY_AGES
 from demodb.jobs.sources.periods import tile
 from demodb.jobs.sources.schedule import Schedule, add, by_age, common_edges, lower_minus_upper
 from demodb.methods.arrays import Array, ratio
-from demodb.methods.intercensal import Events, cumulate
+from demodb.methods.intercensal import Events, between, cumulate
 from demodb.model.ages import Edges
 from demodb.model.periods import Period, years_between
 from demodb.model.slices import StoredSlice
@@ -74,8 +74,10 @@ class Flow:
             parts.append((share, Schedule(edges, _sign(counts) * share * values)))
         return parts
 
-    def total(self, notes: list[str]) -> float:
-        return sum(float(schedule.values.sum()) for _, schedule in self.parts(notes))
+    def by_age(self, edges: Edges, notes: list[str]) -> Array:
+        """Moves in any groups of ages; those of a wider group are spread evenly over it."""
+        below = sum(cumulate(part.values, part.edges, "moves") for _, part in self.parts(notes))
+        return between(np.asarray(below), np.array(edges))
 
     def events(self, origin: date, notes: list[str]) -> list[Events]:
         """For following cohorts, with times in years from `origin`."""

@@ -1,0 +1,121 @@
+"""The `adjust` job, which writes a derived dataset. One result holds one sex and period of it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from demodb.jobs.adjust import ages, dates, events, sums
+from demodb.jobs.adjust.derived import Derived, Lack, every_slice, holding, slot_period, sources_of
+from demodb.jobs.adjust.parameters import AdjustParameters
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import Job, Skip, Task
+from demodb.model.areas import AreaTree
+from demodb.model.periods import Period
+from demodb.model.slices import Slice, StoredSlice
+from demodb.model.terms import Sex
+from demodb.store.results import Scope
+
+_Operation = Callable[[Holdings], Iterable[StoredSlice | Lack]]
+
+
+@dataclass(slots=True)
+class Pieces:
+    slices: list[StoredSlice] = field(default_factory=list)
+    lacks: list[Lack] = field(default_factory=list)
+
+
+class AdjustJob(Job[AdjustParameters, Pieces]):
+    name = "adjust"
+    summary = (
+        "A derived dataset: ages regrouped, split or smoothed, counts moved, deaths corrected."
+    )
+    method_version = 1
+    parameters = AdjustParameters
+
+    def derived_dataset(self, scope: Scope, parameters: AdjustParameters) -> str:
+        return parameters.into or f"{scope.dataset}-{scope.variant}"
+
+    def upstream(self, parameters: AdjustParameters) -> Iterable[tuple[str, str]]:
+        variant = parameters.correct_deaths
+        return [("completeness", variant)] if isinstance(variant, str) else []
+
+    def related_areas(self, area: str, areas: AreaTree, parameters: AdjustParameters) -> list[str]:
+        regions = areas.regions(area) if parameters.sum_regions else []
+        return [*regions, *(c for r in regions for c in self.related_areas(r, areas, parameters))]
+
+    def plan(
+        self, holdings: Holdings, parameters: AdjustParameters
+    ) -> Iterator[Task[Pieces] | Skip]:
+        adjusted, lacks = _adjusted(holdings, parameters)
+        slots: dict[tuple[Period, Sex], Pieces] = defaultdict(Pieces)
+        for stored in every_slice(adjusted):
+            slots[slot_period(stored.key), stored.key.sex].slices.append(stored)
+        for lack in lacks:
+            slots[slot_period(lack.key), lack.key.sex].lacks.append(lack)
+        for (period, sex), pieces in sorted(slots.items()):
+            if not pieces.slices:
+                yield Skip(sex, period, "; ".join(map(str, pieces.lacks)))
+                continue
+            used = [*pieces.slices, *(s for lack in pieces.lacks for s in lack.evidence)]
+            upstream = dict.fromkeys(r for s in used if isinstance(s, Derived) for r in s.upstream)
+            yield Task(holdings.area, sex, period, sources_of(used), pieces, list(upstream))
+
+    def compute(self, batch: Batch[AdjustParameters, Pieces]) -> None:
+        for task in batch.tasks:
+            notes = batch.notes(task)
+            with batch.attempt(task):
+                for stored in task.recipe.slices:
+                    batch.derive(task, Slice(stored.key, stored.layout, stored.values))
+                    notes += stored.notes if isinstance(stored, Derived) else []
+                notes += [f"Warning: {lack}." for lack in task.recipe.lacks]
+
+
+def _each(
+    operation: Callable[[StoredSlice, AdjustParameters], StoredSlice], parameters: AdjustParameters
+) -> _Operation:
+    return lambda held: (operation(stored, parameters) for stored in every_slice(held))
+
+
+def _operations(source: Holdings, parameters: AdjustParameters) -> Iterator[_Operation]:
+    if (how := parameters.correct_deaths) is not None:
+        estimates = source.results("completeness", how) if isinstance(how, str) else []
+        yield lambda held: (events.correct(stored, how, estimates) for stored in every_slice(held))
+    if parameters.smooth:
+        yield _each(ages.smooth, parameters)
+    if parameters.split:
+        yield _each(ages.split, parameters)
+    if parameters.smooth_rates:
+        yield lambda held: (events.smooth(stored, held, parameters) for stored in every_slice(held))
+    yield sums.restate_totals
+    if parameters.move_to:
+        yield partial(dates.move, parameters=parameters)
+    if parameters.intercensal:
+        yield partial(dates.fill_between, month_day=parameters.intercensal)
+    if parameters.ages or parameters.open_age:
+        yield _each(ages.regroup, parameters)
+    if parameters.sum_regions:
+        codes = source.areas.regions(source.area)
+        below = {code: _adjusted(source.of(code), parameters)[0] for code in codes}
+        regions = {code: held for code, held in below.items() if any(every_slice(held))}
+        yield partial(
+            sums.sum_regions, regions=regions, replace=parameters.sum_regions == "replace"
+        )
+
+
+def _adjusted(source: Holdings, parameters: AdjustParameters) -> tuple[Holdings, Sequence[Lack]]:
+    """An area as the derived dataset will hold it."""
+
+    def adjust() -> tuple[Holdings, Sequence[Lack]]:
+        held, lacks = source, []
+        for operation in _operations(source, parameters):
+            made = list(operation(held))
+            lacks += [each for each in made if isinstance(each, Lack)]
+            held = holding(source, (each for each in made if not isinstance(each, Lack)))
+        return held, lacks
+
+    return source.remember("adjusted", adjust)
+
+
+JOB = AdjustJob()

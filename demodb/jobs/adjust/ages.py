@@ -1,0 +1,144 @@
+"""The operations on the ages of one slice: smoothing, splitting and regrouping."""
+
+import math
+from functools import partial
+from itertools import count, takewhile
+
+import numpy as np
+
+from demodb.jobs.adjust.derived import (
+    WHOLE_LIFE_KINDS,
+    edges_of,
+    reshaped,
+    unchanged,
+    values_on,
+)
+from demodb.jobs.adjust.parameters import AdjustParameters
+from demodb.jobs.sources.fertility import closed_edges
+from demodb.jobs.sources.layouts import gaps
+from demodb.methods.arrays import Array, ratio
+from demodb.methods.smoothing import FEWEST_GROUPS, smooth_ages
+from demodb.methods.splitting import SplitMethod, split_ages
+from demodb.model.ages import OLDEST_AGE, Edges, age_label
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import Kind
+
+# Infant deaths tower over their neighbours, and would bend any formula that reached them.
+_FIRST_SMOOTHED_DEATHS = 10
+_FIRST_MULTIPLIED_DEATHS = 15
+
+
+def _applies(stored: StoredSlice, parameters: AdjustParameters) -> bool:
+    kind = stored.key.kind
+    return kind.is_count and kind in parameters.kinds and stored.layout.by_age
+
+
+def _with_gap(stored: StoredSlice, done: str) -> StoredSlice:
+    age = age_label(*gaps(stored.layout)[0])
+    return unchanged(stored, f"Warning: {stored.key.kind} not {done}: no value at age {age}.")
+
+
+def smooth(stored: StoredSlice, parameters: AdjustParameters) -> StoredSlice:
+    kind, method = stored.key.kind, parameters.smooth
+    if not (method and kind in WHOLE_LIFE_KINDS and _applies(stored, parameters)):
+        return stored
+    if gaps(stored.layout):
+        return _with_gap(stored, "smoothed")
+    held = edges_of(stored)
+    first = _FIRST_SMOOTHED_DEATHS if kind is Kind.DEATHS else 0
+    fives = tuple(takewhile(held.__contains__, count(float(first), 5)))
+    if len(fives) <= FEWEST_GROUPS:
+        lack = f"that takes {FEWEST_GROUPS} closed five-year groups from age {first}"
+        return unchanged(stored, f"Warning: {kind} not smoothed: {lack}.")
+    kept = (age for age in held if age < first or age == 1 or (age > fives[-1] and age % 5 == 0))
+    edges = tuple(sorted({*fives, *kept, held[-1]}))
+    return reshaped(stored, edges, partial(_smoothed, stored, edges, fives, parameters))
+
+
+def _smoothed(
+    stored: StoredSlice, edges: Edges, fives: Edges, parameters: AdjustParameters, notes: list[str]
+) -> Array:
+    values, groups, kind = values_on(stored, edges), values_on(stored, fives), stored.key.kind
+    notes.append(f"Ages of {kind} from {fives[0]:g} were brought into five-year groups.")
+    if parameters.smooth is None or parameters.smooth == "grouping":
+        return values
+    new = smooth_ages(groups, parameters.smooth)
+    notes.append(f"Those of {kind} below {fives[-1]:g} were smoothed by {parameters.smooth}.")
+    moved = new != groups
+    if parameters.smooth == "united-nations" and new[moved].any():
+        new[moved] *= groups[moved].sum() / new[moved].sum()
+        notes.append("The smoothed groups were scaled to keep the total.")
+    # Infants, where they stand apart, keep their share of the first group.
+    inside = slice(edges.index(fives[0]), edges.index(fives[-1]))
+    group = np.searchsorted(fives, edges[inside], side="right") - 1
+    values[inside] = new[group] * ratio(values[inside], groups[group], np.diff(edges)[inside] / 5)
+    return values
+
+
+def split(stored: StoredSlice, parameters: AdjustParameters) -> StoredSlice:
+    kind, method = stored.key.kind, parameters.split
+    if not (method and _applies(stored, parameters)) or kind is Kind.NET_MIGRATION:
+        return stored
+    held = stored.layout.edges
+    bounds = (
+        closed_edges(held, []) if kind is Kind.BIRTHS else tuple(e for e in held if e < math.inf)
+    )
+    if len(bounds) < 2 or bounds[-1] - bounds[0] == len(bounds) - 1:
+        return stored
+    if gaps(stored.layout):
+        return _with_gap(stored, "split")
+    edges = (*map(float, range(int(bounds[0]), int(bounds[-1]) + 1)), *held[len(bounds) :])
+    return reshaped(stored, edges, partial(_split, stored, bounds, method))
+
+
+def _split(stored: StoredSlice, bounds: Edges, method: SplitMethod, notes: list[str]) -> Array:
+    kind, values = stored.key.kind, values_on(stored, stored.layout.edges)
+    closed, still_open = np.split(values, [len(bounds) - 1])
+    if kind is Kind.BIRTHS:
+        closed_edges(stored.layout.edges, notes)
+    single, by_spline = split_ages(closed, bounds, method)
+    notes.append(f"Groups of {kind} were split into single ages by {method}, keeping their totals.")
+    if kind is Kind.DEATHS and method != "monotone":
+        young = (np.array(bounds[:-1]) < _FIRST_MULTIPLIED_DEATHS) & (np.diff(bounds) > 1)
+        spline = split_ages(closed, bounds, "monotone").counts
+        single = np.where(np.repeat(young, np.diff(bounds).astype(int)), spline, single)
+        by_spline = by_spline | young
+    if by_spline.any():
+        ages = ", ".join(age_label(*bounds[n : n + 2]) for n in np.flatnonzero(by_spline).tolist())
+        notes.append(
+            f"The monotone spline split {kind} at {ages}, where the multipliers do not apply or "
+            "would give a negative count."
+        )
+    return np.append(single, still_open)
+
+
+def regroup(stored: StoredSlice, parameters: AdjustParameters) -> StoredSlice:
+    ages, open_age, kind = parameters.ages, parameters.open_age, stored.key.kind
+    if not ((ages or open_age) and _applies(stored, parameters)):
+        return stored
+    if gaps(stored.layout):
+        return _with_gap(stored, "regrouped")
+    held = edges_of(stored)
+    if isinstance(ages, str):
+        wanted = {float(age) for age in range(0, OLDEST_AGE, 5) if age <= stored.layout.edges[-2]}
+        wanted |= {1.0} if ages == "abridged" and kind is not Kind.BIRTHS else set()
+    else:
+        wanted = set(map(float, ages or held))
+    if open_age:
+        wanted = {age for age in wanted if age < open_age} | {float(open_age)}
+    inner = {age for age in wanted if held[0] < age < held[-1]}
+    edges = (held[0], *sorted(inner.intersection(held)), held[-1])
+    note = ""
+    if lacking := sorted(inner.difference(held)):
+        listed = ", ".join(f"{age:g}" for age in lacking)
+        note = f"Warning: no group of {kind} can start at {listed}, inside a loaded group."
+    if edges == held:
+        return unchanged(stored, note) if note else stored
+    return reshaped(stored, edges, partial(_regrouped, stored, edges, note))
+
+
+def _regrouped(stored: StoredSlice, edges: Edges, note: str, notes: list[str]) -> Array:
+    last = age_label(*edges[-2:])
+    notes.append(f"Ages of {stored.key.kind} were brought into {len(edges) - 1} groups, to {last}.")
+    notes += filter(None, [note])
+    return values_on(stored, edges)

@@ -1,0 +1,143 @@
+"""Slices that an adjustment will write.
+
+An operation turns planned slices into planned slices, knowing only their keys and layouts. So
+operations chain, each can use the conventions of `jobs.sources` on the output of the last, and
+every slice at the end knows the stored inputs that it rests on.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.sources.counts import counts_of
+from demodb.methods.arrays import Array
+from demodb.model.ages import UNKNOWN_AGE, AgeGroup, Edges, Layout
+from demodb.model.periods import Period, effective_date
+from demodb.model.slices import SliceKey, StoredSlice
+from demodb.model.terms import Kind, Qualifier, Sex
+from demodb.store.results import StoredResult
+
+WHOLE_LIFE_KINDS = (Kind.POPULATION, Kind.DEATHS, Kind.EXPOSURE)
+
+
+class Derived(StoredSlice):
+    """A slice whose values are made on first use, by ``make(notes)`` from those of `inputs`."""
+
+    def __init__(
+        self,
+        key: SliceKey,
+        layout: Layout,
+        inputs: Iterable[StoredSlice],
+        make: Callable[[list[str]], Array],
+        upstream: Iterable[StoredResult] = (),
+    ) -> None:
+        super().__init__(0, key, layout, "")
+        self.inputs, self.make = list(inputs), make
+        earlier = (r for each in self.inputs if isinstance(each, Derived) for r in each.upstream)
+        self.upstream: list[StoredResult] = list(dict.fromkeys([*upstream, *earlier]))
+        self.sources = sources_of(self.inputs)
+        self._made: tuple[Array, list[str]] | None = None
+
+    @property
+    def values(self) -> Array:
+        if self._made is None:
+            notes: list[str] = []
+            self._made = (self.make(notes), notes)
+        return self._made[0]
+
+    @property
+    def notes(self) -> list[str]:
+        """Those of its making, after those of the inputs that were read for it."""
+        if self._made is None:
+            return []
+        kind, area = self.key[:2]
+        own = (s for s in self.inputs if isinstance(s, Derived) and s.key[:2] == (kind, area))
+        return list(dict.fromkeys([*(note for s in own for note in s.notes), *self._made[1]]))
+
+
+class Lack(NamedTuple):
+    """A slice that users would look for, and the slices that show why it cannot be had."""
+
+    key: SliceKey
+    reason: str
+    evidence: Sequence[StoredSlice]
+
+    def __str__(self) -> str:
+        return f"no {self.key.kind} derived: {self.reason}"
+
+
+def slot_period(key: SliceKey) -> Period:
+    """The period under which holdings list a slice."""
+    is_count = key.kind is Kind.POPULATION
+    return Period.at(effective_date(key.period.start)) if is_count else key.period
+
+
+def sources_of(slices: Iterable[StoredSlice]) -> list[StoredSlice]:
+    listed = (each.sources if isinstance(each, Derived) else [each] for each in slices)
+    return list(dict.fromkeys(stored for part in listed for stored in part))
+
+
+def every_slice(holdings: Holdings) -> Iterator[StoredSlice]:
+    for kind in Kind:
+        for qualifier in Qualifier:
+            for by_sex in holdings.slices(kind, qualifier).values():
+                yield from (by_sex[sex] for sex in sorted(by_sex))
+
+
+def holding(like: Holdings, slices: Iterable[StoredSlice]) -> Holdings:
+    return Holdings.gather([like.area], like.areas, slices)[like.area]
+
+
+def unchanged(stored: StoredSlice, note: str = "", evidence: Iterable[StoredSlice] = ()) -> Derived:
+    """A slice as it is. `evidence` is whatever else had a say in leaving it so."""
+    return Derived(stored.key, stored.layout, [stored, *evidence], partial(_copy, stored, note))
+
+
+def _copy(stored: StoredSlice, note: str, notes: list[str]) -> Array:
+    notes += filter(None, [note])
+    return stored.values
+
+
+def edges_of(stored: StoredSlice) -> Edges:
+    """Its ages as jobs read them: a table that runs past 100 has an open group."""
+    counts = counts_of(stored.key.kind, Sex.TOTAL, [{Sex.TOTAL: stored}])
+    return counts.edges if counts else ()
+
+
+def has_unknown_age(stored: StoredSlice) -> bool:
+    return UNKNOWN_AGE in stored.layout.groups[-1:]
+
+
+def layout_on(edges: Edges, *, unknown_age: bool = False) -> Layout:
+    groups = [AgeGroup(int(a), None if math.isinf(b) else int(b)) for a, b in pairwise(edges)]
+    return Layout.of(groups + [UNKNOWN_AGE] * unknown_age)
+
+
+def values_on(stored: StoredSlice, edges: Edges) -> Array:
+    """Counts of known age, summed into groups that cut none of theirs; others are dropped."""
+    starts = [group.start for group in stored.layout.groups if group.start is not None]
+    cells = np.searchsorted(edges, starts, side="right")
+    sums = np.bincount(cells, stored.values[: len(starts)], len(edges) + 1)
+    return sums[1:-1].astype(np.float64)
+
+
+def reshaped(
+    stored: StoredSlice,
+    edges: Edges,
+    make: Callable[[list[str]], Array],
+    others: Iterable[StoredSlice] = (),
+) -> Derived:
+    """A slice with new values at its known ages; its count of unknown age stays."""
+    layout = layout_on(edges, unknown_age=has_unknown_age(stored))
+    return Derived(stored.key, layout, [stored, *others], partial(_with_unknown, stored, make))
+
+
+def _with_unknown(
+    stored: StoredSlice, make: Callable[[list[str]], Array], notes: list[str]
+) -> Array:
+    return np.append(make(notes), stored.values[-1:] if has_unknown_age(stored) else [])

@@ -1,0 +1,116 @@
+"""The operations on deaths and births: correcting for those missed, and smoothing their rates."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from demodb.jobs.adjust.derived import Derived, Lack, reshaped, unchanged, values_on
+from demodb.jobs.adjust.parameters import AdjustParameters
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.sources.counts import Span
+from demodb.jobs.sources.exposure import Exposure, find_exposure
+from demodb.jobs.sources.layouts import gaps
+from demodb.methods import MethodError
+from demodb.methods.arrays import Array
+from demodb.methods.smoothing import smooth_rates
+from demodb.model.ages import Edges
+from demodb.model.periods import Period, years_between
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import Kind, Sex
+from demodb.store.models.core_results import IndicatorRow
+from demodb.store.results import StoredResult
+
+_FURTHEST_YEARS = 5
+"""How far outside its two censuses an estimate of completeness is still used."""
+_KINDS = {"mortality": Kind.DEATHS, "fertility": Kind.BIRTHS}
+_FEWEST_GROUPS = 4
+
+
+def correct(
+    stored: StoredSlice, how: str | float | None, estimates: Sequence[StoredResult]
+) -> StoredSlice | Lack:
+    """Deaths without an estimate are left out, lest they pass for corrected ones."""
+    key = stored.key
+    if how is None or key.kind is not Kind.DEATHS or not stored.layout.groups:
+        return stored
+    if not isinstance(how, str):
+        return Derived(key, stored.layout, [stored], partial(_divided, stored, how, "as given"))
+    sex = Sex.TOTAL if key.sex is Sex.UNKNOWN else key.sex
+    own = (result for result in estimates if result.sex is sex)
+    nearest = min(own, key=lambda r: (_years_outside(key.period, r.period), r.period), default=None)
+    if nearest is None or _years_outside(key.period, nearest.period) > _FURTHEST_YEARS:
+        reason = f'completeness variant "{how}" has no estimate within {_FURTHEST_YEARS} years'
+        return Lack(key, reason, [stored])
+    return Derived(key, stored.layout, [stored], partial(_corrected, stored, nearest), [nearest])
+
+
+def _years_outside(period: Period, interval: Period) -> float:
+    day = period.middle
+    return max(years_between(day, interval.start), years_between(interval.end, day), 0.0)
+
+
+def _corrected(stored: StoredSlice, estimate: StoredResult, notes: list[str]) -> Array:
+    rows = estimate.rows(IndicatorRow)
+    share = float(rows["value"][rows["indicator"] == "death_completeness"][0])
+    if _years_outside(stored.key.period, estimate.period):
+        notes.append(
+            f"Warning: these deaths lie outside {estimate.period}, for which completeness was "
+            "estimated."
+        )
+    if share >= 1:
+        notes.append(f"Deaths were left as they are: completeness is estimated at {share:.3f}.")
+        return stored.values
+    return _divided(stored, share, f"as estimated for adults in {estimate.period}", notes)
+
+
+def _divided(stored: StoredSlice, share: float, origin: str, notes: list[str]) -> Array:
+    notes.append(f"Deaths at every age were divided by a completeness of {share:.3f}, {origin}.")
+    return stored.values / share
+
+
+def smooth(stored: StoredSlice, holdings: Holdings, parameters: AdjustParameters) -> StoredSlice:
+    kind, _, sex, period, _ = stored.key
+    kinds = [_KINDS[measure] for measure in parameters.smooth_rates]
+    if kind not in kinds or sex is Sex.UNKNOWN or not stored.layout.by_age:
+        return stored
+    span = Span(15, 45, by_age=True)
+    exposure = find_exposure(holdings, Sex.FEMALE if kind is Kind.BIRTHS else sex, period, span)
+    warning = f"Warning: rates of {kind} not smoothed"
+    if exposure is None:
+        return unchanged(stored, f"{warning}: no exposure or population by age is loaded.")
+    if any(gaps(each.layout) for each in (stored, *exposure.slices)):
+        return unchanged(stored, f"{warning}: some ages have no value.", exposure.slices)
+    held = stored.layout.edges
+    # Infants and open groups lie on no smooth curve, and stay as observed.
+    fitted = tuple(age for age in held if age in exposure.edges and 0 < age < math.inf)
+    if len(fitted) <= _FEWEST_GROUPS:
+        return unchanged(stored, f"{warning}: there are too few age groups.", exposure.slices)
+    edges = tuple(age for age in held if age in fitted or not fitted[0] < age < fitted[-1])
+    make = partial(_fitted, stored, exposure, edges, fitted, parameters.penalty)
+    return reshaped(stored, edges, make, exposure.slices)
+
+
+def _fitted(
+    stored: StoredSlice,
+    exposure: Exposure,
+    edges: Edges,
+    fitted: Edges,
+    penalty: float | None,
+    notes: list[str],
+) -> Array:
+    values, kind = values_on(stored, edges), stored.key.kind
+    inside = slice(edges.index(fitted[0]), edges.index(fitted[-1]))
+    lived = exposure.read(notes).regroup(fitted).values
+    try:
+        fit = smooth_rates(values[inside], lived, np.add(fitted[:-1], fitted[1:]) / 2, penalty)
+    except MethodError as error:
+        notes.append(f"Warning: rates of {kind} not smoothed: {error}.")
+        return values
+    notes.append(
+        f"The {kind} at ages {fitted[0]:g} to {fitted[-1] - 1:g} are those of smooth rates, with "
+        f"penalty {fit.penalty:.3g} and {fit.parameters:.1f} effective parameters."
+    )
+    values[inside] = np.where(lived > 0, fit.rates * lived, values[inside])
+    return values

@@ -1,0 +1,110 @@
+"""The parameters of `adjust`. Each operation is switched on by its own."""
+
+import re
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from demodb.errors import UsageError
+from demodb.jobs.engine.job import Parameters
+from demodb.jobs.parameter_types import Day, Several
+from demodb.methods.smoothing import SmoothMethod
+from demodb.methods.splitting import SplitMethod
+from demodb.model.ages import OLDEST_AGE
+from demodb.model.terms import DEFAULT_VARIANT, Kind, check_name
+
+
+class AdjustParameters(Parameters):
+    """In the order in which the operations are applied."""
+
+    into: str | None = Field(
+        None, description="Name of the dataset to write. Default: DATASET-VARIANT."
+    )
+    kinds: Several[Kind] = Field(
+        tuple(kind for kind in Kind if kind.is_count),
+        description="The kinds that smooth, split, ages and open_age apply to.",
+    )
+    correct_deaths: str | float | None = Field(
+        None,
+        description="Divide deaths by their completeness: true or a variant's name for the "
+        "estimates of the completeness job, or a share such as 0.85.",
+    )
+    smooth: Literal["grouping", SmoothMethod] | None = Field(
+        None,
+        description="Bring population, exposure and deaths into five-year groups, and smooth them "
+        "by this method. grouping stops at the groups.",
+    )
+    split: SplitMethod | None = Field(
+        None, description="Split closed age groups into single ages by this method."
+    )
+    smooth_rates: Several[Literal["mortality", "fertility"]] = Field(
+        (), description="Replace deaths, births or both by those of penalised Poisson rates."
+    )
+    penalty: float | None = Field(
+        None, gt=0, le=1e8, description="How stiff the smooth rates are. Default: chosen by BIC."
+    )
+    move_to: Several[Day] = Field(
+        (), description="Dates to which the nearest population count by age is moved."
+    )
+    growth_rate: float | None = Field(
+        None,
+        ge=-0.2,
+        le=0.2,
+        description="Yearly growth for moving a count that has no registers and no second count.",
+    )
+    intercensal: str | None = Field(
+        None,
+        description="Estimate the population on this day of each year between counts: 01-01, "
+        "07-01.",
+    )
+    ages: Literal["five-year", "abridged"] | tuple[int, ...] | None = Field(
+        None, description="Regroup: five-year, abridged (0, 1-4, 5-9, ...) or the groups' starts."
+    )
+    open_age: int | None = Field(
+        None, ge=1, le=OLDEST_AGE, description="Regroup all ages from this one into an open group."
+    )
+    sum_regions: Literal["fill", "replace"] | None = Field(
+        None,
+        description="Add regions up into their parent: fill where it has no counts of its own, "
+        "or replace those too.",
+    )
+
+    @field_validator("into")
+    @classmethod
+    def _is_name(cls, name: str | None) -> str | None:
+        try:
+            return name if name is None else check_name(name, "dataset")
+        except UsageError as error:
+            raise ValueError(str(error)) from None
+
+    @field_validator("correct_deaths", mode="before")
+    @classmethod
+    def _is_share_or_variant(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            return DEFAULT_VARIANT if value else None
+        if isinstance(value, int | float) and not 0 < value <= 1:
+            raise ValueError("completeness is a share above 0 and at most 1, such as 0.85")
+        return value
+
+    @field_validator("intercensal", mode="before")
+    @classmethod
+    def _is_day_of_year(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        try:
+            if re.fullmatch(r"\d\d-\d\d", str(value)) and date.fromisoformat(f"2001-{value}"):
+                return value
+        except ValueError:
+            pass
+        raise ValueError("write a month and a day that every year has, such as 07-01")
+
+    @field_validator("ages", mode="before")
+    @classmethod
+    def _is_grouping(cls, value: Any) -> Any:
+        if value in (None, "five-year", "abridged"):
+            return value
+        starts = list(value) if isinstance(value, list | tuple) else []
+        if not (starts and all(isinstance(age, int) and 0 <= age <= OLDEST_AGE for age in starts)):
+            raise ValueError("write five-year, abridged, or the groups' starts, as [0, 15, 65]")
+        return sorted(set(starts))

@@ -1,0 +1,144 @@
+"""The `cohort-life-table` job."""
+
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import BadInputError, Indicator, Job, Skip, Task
+from demodb.jobs.sources import cohorts
+from demodb.jobs.sources.mortality import MORTALITY_KINDS, CountedMortality
+from demodb.jobs.sources.periods import observed_periods
+from demodb.jobs.sources.tables import (
+    RADIX,
+    Conventions,
+    Table,
+    TableSource,
+    build_tables,
+    find_table,
+)
+from demodb.methods.interpolation import person_years_between, survivors_at
+from demodb.methods.life_tables import life_table
+from demodb.methods.old_age import FIRST_FITTED_AGE
+from demodb.model.periods import Period
+from demodb.model.terms import RESULT_SEXES, Sex
+from demodb.store.models.comparisons import CohortLifeTableRow
+
+Years = Sequence[TableSource]
+"""The period tables of each year from that in which the cohort reaches its first age."""
+
+
+class CohortLifeTableParameters(Conventions):
+    first_age: int = Field(
+        0, ge=0, description="Follow cohorts from this age: a later one needs fewer years of data."
+    )
+    open_age: int = Field(
+        100,
+        le=110,
+        description="From this age a cohort has the life expectancy of the years when it gets "
+        "there.",
+    )
+
+    @model_validator(mode="after")
+    def _are_in_order(self) -> Self:
+        if self.first_age >= self.open_age:
+            raise ValueError("first_age must be below open_age")
+        return self
+
+
+_Batch = Batch[CohortLifeTableParameters, Years]
+
+
+class CohortLifeTableJob(Job[CohortLifeTableParameters, Years]):
+    name = "cohort-life-table"
+    summary = "Life tables of those born in each year, as far as they have been observed."
+    method_version = 1
+    parameters = CohortLifeTableParameters
+    indicators = (
+        Indicator("cohort_e0", "years", "Mean length of life of those born in the year."),
+        Indicator("cohort_e65", "years", "Mean years that they lived after reaching 65."),
+    )
+
+    def plan(
+        self, holdings: Holdings, parameters: CohortLifeTableParameters
+    ) -> Iterator[Task[Years] | Skip]:
+        periods, first = observed_periods(holdings, *MORTALITY_KINDS), parameters.first_age
+        planned = False
+        for sex in RESULT_SEXES:
+            found = ((period, find_table(holdings, sex, period, parameters)) for period in periods)
+            years = cohorts.by_year((p, t) for p, t in found if t and t.mortality.edges[0] <= first)
+            for year in sorted(years):
+                run = cohorts.years_in_a_row(years, year, year + parameters.open_age - first + 1)
+                if len(run) > 1 and year > first:
+                    slices = list(dict.fromkeys(s for source in run for s in source.slices))
+                    yield Task(holdings.area, sex, Period.of_years(year - first), slices, run)
+                    planned = True
+        if periods and not planned:
+            whole = Period(periods[0].start, periods[-1].end)
+            yield Skip(Sex.TOTAL, whole, f"no two years in a row have death rates from age {first}")
+
+    def compute(self, batch: _Batch) -> None:
+        sources = {id(source): source for task in batch.tasks for source in task.recipe}
+        tables, errors = build_tables({n: (s, []) for n, s in sources.items()}, batch.parameters)
+        surfaces = {number: _surface(sources[number], table) for number, table in tables.items()}
+        for task in batch.tasks:
+            numbers = [id(source) for source in task.recipe]
+            with batch.attempt(task):
+                for year, number in enumerate(numbers, task.period.start.year):
+                    if number in errors:
+                        when = year + batch.parameters.first_age
+                        raise BadInputError(f"in {when}, {errors[number]}")
+                _store(batch, task, [surfaces[n] for n in numbers], [tables[n] for n in numbers])
+
+
+def _surface(source: TableSource, table: Table) -> cohorts.Surface:
+    mortality = source.mortality
+    counted = (
+        (mortality.deaths, mortality.exposure) if isinstance(mortality, CountedMortality) else None
+    )
+    surface = cohorts.surface(table.rates.values, table.rates.edges, counted)
+    # At the oldest ages triangles are thin, and the period's rates have been made fit for use.
+    surface.triangles[..., FIRST_FITTED_AGE:] = np.nan
+    return surface
+
+
+def _store(
+    batch: _Batch, task: Task[Years], years: Sequence[cohorts.Surface], tables: Sequence[Table]
+) -> None:
+    parameters, notes = batch.parameters, batch.notes(task)
+    mx = cohorts.along_cohort(years, parameters.first_age, notes)
+    ages = parameters.first_age + np.arange(len(mx))
+    if is_whole := ages[-1] == parameters.open_age:
+        last = [table.batch[table.row] for table in tables[-2:]]
+        dying = sum(
+            survivors_at(t, ages[-1:]) / person_years_between(t, [ages[-1], np.inf]) for t in last
+        )
+        mx[-1:] = dying / 2
+        notes.append(
+            f"From age {ages[-1]} life expectancy is that of the years when it was reached."
+        )
+    else:
+        notes.append(f"The cohort is observed to age {ages[-1]}, so it has no life expectancy yet.")
+        # A made-up open group lets the table be built; none of its figures is stored.
+        mx, ages = np.append(mx, 1.0), np.append(ages, ages[-1] + 1)
+    pooled = (age for age, table in zip(ages, tables, strict=False) if age >= table.batch.ages[-1])
+    if (age := next(pooled, ages[-1])) < ages[-1]:
+        notes.append(f"From age {age} the cohort took the rates of the years' open groups.")
+    table = life_table(mx, ages, task.sex, a0=parameters.a0, ax=parameters.ax, radix=RADIX)
+    batch.add(
+        CohortLifeTableRow,
+        task,
+        is_whole | (ages < ages[-1]),
+        age_start=ages,
+        age_end=np.append(ages[1:], np.inf),
+        ex=table.ex if is_whole else np.nan,
+        **{name: getattr(table, name) for name in ("mx", "qx", "ax", "lx", "dx", "person_years")},
+    )
+    for index in np.flatnonzero(np.isin(ages, (0, 65)) & is_whole):
+        batch.indicator(task, f"cohort_e{ages[index]}", table.ex[index])
+
+
+JOB = CohortLifeTableJob()

@@ -1,0 +1,244 @@
+"""The `completeness` job."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Parameters, Skip, Task
+from demodb.jobs.parameter_types import Several
+from demodb.jobs.sources.counts import WHOLE_LIFE, Counts
+from demodb.jobs.sources.exposure import closing_count, population_series
+from demodb.jobs.sources.flows import Flow, find_flow, net_migration
+from demodb.jobs.sources.schedule import common_edges
+from demodb.methods import MethodError
+from demodb.methods import completeness as methods
+from demodb.methods.arrays import Array
+from demodb.model.ages import Edges
+from demodb.model.periods import Period, effective_date, years_between
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import RESULT_SEXES, Kind, Qualifier, Sex
+from demodb.store.models.quality import CompletenessRow
+
+_SHORTEST_GAP, _LONGEST_GAP = 3, 21
+_LOWEST_OPEN_AGE = 65
+_DISAGREEMENT = 0.15
+_LOWEST_TRUSTED = 0.6
+"""Below this, the deaths that are registered say little of the others."""
+_FEWEST_DEATHS = 500
+
+
+class CompletenessParameters(Parameters):
+    method: Literal["ggb-seg", "ggb", "seg"] = Field(
+        "ggb-seg", description="The estimate that is death_completeness, and corrects deaths."
+    )
+    censuses: Several[int | date] = Field(
+        (),
+        description="Years or dates of the counts to use. Default: each two in a row that are "
+        f"{_SHORTEST_GAP} to {_LONGEST_GAP} years apart.",
+    )
+    first_age: int = Field(15, ge=5, multiple_of=5, description="Start of the first group fitted.")
+    last_age: int = Field(59, le=94, description="Last age of the last group fitted.")
+    fit: methods.LineFit = Field(
+        "geometric", description="How the growth balance's line is fitted."
+    )
+    open_age: int = Field(
+        85, ge=_LOWEST_OPEN_AGE, le=100, multiple_of=5, description="Older ages are pooled."
+    )
+    open_expectancy: float | None = Field(
+        None,
+        gt=0,
+        le=30,
+        description="Life expectancy at the open age. Default: from its corrected death rate.",
+    )
+
+    @model_validator(mode="after")
+    def _are_groups(self) -> Self:
+        if self.last_age % 5 != 4 or not self.first_age + 14 <= self.last_age < self.open_age:
+            raise ValueError(
+                "first_age to last_age must be three or more five-year groups below open_age, "
+                "such as 15 to 59"
+            )
+        if len(self.censuses) == 1:
+            raise ValueError("censuses needs two or more years or dates")
+        return self
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    first: Counts
+    second: Counts
+    deaths: Flow
+    moves: tuple[Flow, ...]
+    edges: Edges
+
+
+_Batch = Batch[CompletenessParameters, Inputs]
+
+
+class CompletenessJob(Job[CompletenessParameters, Inputs]):
+    name = "completeness"
+    summary = "The share of adults' deaths that are registered between two censuses."
+    method_version = 1
+    parameters = CompletenessParameters
+    indicators = (
+        Indicator("death_completeness", "share", "Deaths registered, by the variant's method."),
+        Indicator("death_completeness_ggb", "share", "By the generalised growth balance."),
+        Indicator("death_completeness_seg", "share", "By synthetic extinct generations."),
+        Indicator("death_completeness_ggb_seg", "share", "By the two methods combined."),
+        Indicator(
+            "census_coverage_ratio", "ratio", "The first census's coverage over the second's."
+        ),
+    )
+
+    def plan(
+        self, holdings: Holdings, parameters: CompletenessParameters
+    ) -> Iterator[Task[Inputs] | Skip]:
+        for sex in RESULT_SEXES:
+            days = list(population_series(holdings, sex, WHOLE_LIFE))
+            try:
+                intervals = _intervals(days, parameters) if days else []
+            except LackingInputError as lack:
+                yield Skip(sex, Period(days[0], days[-1]), str(lack))
+                continue
+            for period in intervals:
+                try:
+                    yield _task(holdings, sex, period, parameters)
+                except LackingInputError as lack:
+                    yield Skip(sex, period, str(lack))
+
+    def compute(self, batch: _Batch) -> None:
+        for task in batch.tasks:
+            with batch.attempt(task):
+                _estimate(batch, task)
+
+
+def _effective(name: int | date) -> int | date:
+    return effective_date(name) if isinstance(name, date) else name
+
+
+def _intervals(days: list[date], parameters: CompletenessParameters) -> list[Period]:
+    if named := parameters.censuses:
+        found = (
+            next((d for d in days if d.year == name or d == _effective(name)), None)
+            for name in named
+        )
+        if len(chosen := sorted({day for day in found if day})) < 2:
+            raise LackingInputError("fewer than two of the named censuses are loaded by age")
+        return list(map(Period._make, pairwise(chosen)))
+    intervals = map(Period._make, pairwise(days))
+    if apart := [each for each in intervals if _SHORTEST_GAP <= each.years <= _LONGEST_GAP]:
+        return apart
+    raise LackingInputError(
+        f"no two counts in a row are {_SHORTEST_GAP} to {_LONGEST_GAP} years apart; name two "
+        "with the parameter censuses"
+    )
+
+
+def _five_year_edges(open_age: int, *grids: Edges) -> Edges:
+    held, age = common_edges(*grids), 0
+    while age < open_age and age + 5 in held:
+        age += 5
+    return (*map(float, range(0, age + 1, 5)), math.inf)
+
+
+def _task(
+    holdings: Holdings, sex: Sex, period: Period, parameters: CompletenessParameters
+) -> Task[Inputs]:
+    series = population_series(holdings, sex, WHOLE_LIFE)
+    first, second = series[period.start], closing_count(holdings, sex, period.end, WHOLE_LIFE)
+    changes = holdings.slices(Kind.POPULATION, Qualifier.OLD_BORDERS)
+    if second is None or any(period.start < change.start < period.end for change in changes):
+        raise LackingInputError("the borders changed between the censuses")
+    if not (deaths := find_flow(holdings, Kind.DEATHS, sex, period, WHOLE_LIFE)):
+        raise LackingInputError("no deaths by age are loaded between the censuses")
+    edges = _five_year_edges(parameters.open_age, first.edges, second.edges, deaths.edges)
+    if edges[-2] < (needed := max(parameters.last_age + 1, _LOWEST_OPEN_AGE)):
+        raise LackingInputError(
+            f"the censuses and deaths share five-year groups to age {edges[-2]:g} only, not "
+            f"{needed}"
+        )
+    moves = tuple(net_migration(holdings, sex, period, by_age=True))
+    slices: list[StoredSlice] = [*first.slices, *second.slices, *series[period.end].slices]
+    slices += [stored for flow in (deaths, *moves) for stored in flow.slices]
+    return Task(holdings.area, sex, period, slices, Inputs(first, second, deaths, moves, edges))
+
+
+def _yearly_deaths(deaths: Flow, edges: Edges, notes: list[str]) -> Array:
+    total: Array = np.sum([part.regroup(edges).values for _, part in deaths.parts(notes)], axis=0)
+    interval, years = deaths.interval, sum(part.years for part in deaths.covered)
+    if not deaths.is_whole:
+        offsets = (years_between(interval.middle, p.middle) * p.years for p in deaths.covered)
+        is_lopsided = abs(sum(offsets)) / years > 1
+        notes.append(
+            f"{'Warning: the' if is_lopsided else 'The'} deaths of {years:.1f} of the "
+            f"{interval.years:.1f} years stand for all"
+            f"{', and are not centred on them' if is_lopsided else ''}."
+        )
+    if total.sum() < _FEWEST_DEATHS:
+        notes.append(f"Warning: small numbers. The estimates rest on {total.sum():.0f} deaths.")
+    return total / years
+
+
+def _censuses(task: Task[Inputs], notes: list[str]) -> methods.Censuses:
+    inputs, years = task.recipe, task.period.years
+    first, second = (
+        c.read(notes).regroup(inputs.edges).values for c in (inputs.first, inputs.second)
+    )
+    moves = sum(flow.by_age(inputs.edges, notes) for flow in inputs.moves) / years
+    notes.append(
+        "The loaded net migration was allowed for."
+        if inputs.moves
+        else "Migration by age is not loaded for all that time: it was taken as zero."
+    )
+    deaths = _yearly_deaths(inputs.deaths, inputs.edges, notes)
+    return methods.Censuses(first, second, deaths, years, moves)
+
+
+def _estimate(batch: _Batch, task: Task[Inputs]) -> None:
+    parameters, notes, edges = batch.parameters, batch.notes(task), task.recipe.edges
+    censuses, ages = _censuses(task, notes), (parameters.first_age, parameters.last_age)
+    balance = methods.growth_balance(censuses, ages, parameters.fit)
+    expectancy = parameters.open_expectancy or float(methods.open_expectancy(censuses, balance))
+    if not expectancy > 0:
+        raise MethodError(f"there are no deaths at ages {edges[-2]:g}+")
+    notes.append(
+        f"Ages {ages[0]} to {ages[1]} were fitted, with a life expectancy of {expectancy:.1f} at "
+        f"{edges[-2]:g}."
+    )
+    alone = methods.extinct_generations(censuses, expectancy, ages)
+    both = methods.extinct_generations(censuses, expectancy, ages, balance.coverage_ratio)
+    found = {"ggb": balance.completeness, "seg": alone.completeness, "ggb-seg": both.completeness}
+    batch.indicator(task, "death_completeness", chosen := found[parameters.method])
+    for name, value in found.items():
+        batch.indicator(task, f"death_completeness_{name.replace('-', '_')}", value)
+    batch.indicator(task, "census_coverage_ratio", balance.coverage_ratio)
+    batch.add(
+        CompletenessRow,
+        task,
+        age_start=edges[:-2],
+        age_end=edges[1:-1],
+        death_rate_above=balance.death_rate[:-1],
+        residual_rate_above=balance.residual_rate[:-1],
+        seg=alone.ratios,
+        ggb_seg=both.ratios,
+    )
+    if np.ptp(list(found.values())) > _DISAGREEMENT:
+        notes.append(
+            "Warning: the three methods disagree, which points to migration, misreported ages or "
+            "censuses of unlike coverage. Look at the view completeness_by_age."
+        )
+    if chosen < _LOWEST_TRUSTED:
+        notes.append(
+            "Warning: with so few deaths registered, their ages may be unlike those of the rest."
+        )
+
+
+JOB = CompletenessJob()

@@ -1,0 +1,328 @@
+"""The `decompose` job."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Skip, Task
+from demodb.jobs.sources import combined
+from demodb.jobs.sources.combined import CombinedSource
+from demodb.jobs.sources.counterparts import (
+    ObservedSource,
+    area_named,
+    peopled_edges,
+    period_of,
+    require_observed,
+)
+from demodb.jobs.sources.counts import TOTAL_COUNT, has_sex
+from demodb.jobs.sources.exposure import Exposure, find_exposure
+from demodb.jobs.sources.fertility import CountedFertility, find_fertility
+from demodb.jobs.sources.mortality import MORTALITY_KINDS, Rates
+from demodb.jobs.sources.periods import observed_periods, pooled_periods
+from demodb.jobs.sources.schedule import Schedule, common_edges
+from demodb.jobs.sources.tables import Conventions, Table, TableSource, build_tables, find_table
+from demodb.methods import comparison
+from demodb.methods.arrays import Array, ratio
+from demodb.methods.life_tables import LifeTable, abridge
+from demodb.model.ages import Edges
+from demodb.model.areas import AreaTree
+from demodb.model.periods import Period
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import RESULT_SEXES, Kind, Sex
+from demodb.store.models.comparisons import DecompositionRow
+
+_SexName = Literal["female", "male", "total"]
+
+
+class DecomposeParameters(Conventions):
+    base_area: str | None = Field(None, description="The area to compare with. Default: the same.")
+    base_sex: _SexName | None = Field(
+        None, description="The sex to compare with. Default: the same."
+    )
+    base_year: int | None = Field(
+        None,
+        ge=1,
+        le=9900,
+        description="The year to compare with. Default: the same, or the period before if no "
+        "other base is set.",
+    )
+    sex: _SexName | None = Field(None, description="Only results of this sex.")
+    year: int | None = Field(None, ge=1, le=9900, description="Only results of this year.")
+    ages: Literal["as-loaded", "abridged"] = Field(
+        "abridged", description="abridged adds the contributions up in groups 0, 1-4, 5-9, ..."
+    )
+    pool_years: int = Field(
+        1, ge=1, le=50, description="Calendar years of events and exposure to add up on each side."
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class _Births:
+    fertility: CountedFertility
+    everyone: Exposure
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return self.fertility.slices + self.everyone.slices
+
+
+class _Side(NamedTuple):
+    area: str
+    sex: Sex
+    period: Period
+    table: TableSource | CombinedSource | None
+    deaths: ObservedSource | None
+    births: _Births | None
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return [s for part in (self.table, self.deaths, self.births) if part for s in part.slices]
+
+
+Sides = tuple[_Side, _Side]
+_Batch = Batch[DecomposeParameters, Sides]
+
+
+class DecomposeJob(Job[DecomposeParameters, Sides]):
+    name = "decompose"
+    summary = "Differences in life expectancy (Arriaga) and crude rates (Kitagawa), by age."
+    method_version = 1
+    parameters = DecomposeParameters
+    indicators = (
+        Indicator("e0_difference", "years", "Life expectancy at birth less that of the base."),
+        *(
+            Indicator(f"crude_{event}_rate_{name}", "per person-year", meaning.format(event))
+            for event in ("death", "birth")
+            for name, meaning in (
+                ("difference", "The crude {} rate less that of the base."),
+                ("structure_effect", "The part of that difference in {}s due to age structure."),
+            )
+        ),
+    )
+
+    def related_areas(
+        self, area: str, areas: AreaTree, parameters: DecomposeParameters
+    ) -> list[str]:
+        return [area_named(parameters.base_area, areas)] if parameters.base_area else []
+
+    def plan(
+        self, holdings: Holdings, parameters: DecomposeParameters
+    ) -> Iterator[Task[Sides] | Skip]:
+        areas = self.related_areas(holdings.area, holdings.areas, parameters)
+        other = holdings.of(areas[0]) if areas else holdings
+        periods, base_periods = (_periods(each, parameters) for each in (holdings, other))
+        if year := parameters.year:
+            if periods and not (chosen := period_of(year, periods)):
+                yield Skip(Sex.TOTAL, Period.of_years(year), "no events or rates are loaded for it")
+            periods = [chosen] if periods and chosen else []
+        for period in periods:
+            when = _base_period(period, base_periods, parameters)
+            for sex in [Sex(parameters.sex)] if parameters.sex else RESULT_SEXES:
+                base_sex = Sex(parameters.base_sex or sex)
+                is_itself = (other, base_sex, when) == (holdings, sex, period)
+                # Of two sexes compared, both together would only be a part of the same gap.
+                is_spare = sex is Sex.TOTAL and base_sex is not sex and not parameters.sex
+                if is_itself or is_spare or not _has_events(holdings, sex, period):
+                    continue
+                try:
+                    if when is None:
+                        raise LackingInputError(
+                            f"{other.area} has nothing in {parameters.base_year}"
+                        )
+                    own = _side(holdings, sex, period, parameters)
+                    sides = _comparable(own, _side(other, base_sex, when, parameters))
+                    yield Task(holdings.area, sex, period, sides[0].slices + sides[1].slices, sides)
+                except LackingInputError as lack:
+                    yield Skip(sex, period, str(lack))
+
+    def compute(self, batch: _Batch) -> None:
+        wanted: dict[int, tuple[TableSource, list[str]]] = {}
+        for side in (side for task in batch.tasks for side in task.recipe if side.table):
+            wanted |= {id(source): (source, []) for source in _sources(side)}
+        tables, errors = build_tables(wanted, batch.parameters)
+        for task in batch.tasks:
+            own, base = task.recipe
+            notes = batch.notes(task)
+            with batch.attempt(task):
+                for side, prefix in ((own, ""), (base, "Base: ")):
+                    for source in _sources(side):
+                        if id(source) in errors:
+                            raise type(error := errors[id(source)])(f"{prefix.lower()}{error}")
+                        notes += [_prefixed(prefix, note) for note in wanted[id(source)][1]]
+                if own.table:
+                    _store_life_expectancy(
+                        batch, task, *(_table(s, tables, notes) for s in task.recipe)
+                    )
+                if own.deaths and base.deaths:
+                    _store_deaths(batch, task, own.deaths, base.deaths)
+                if own.births and base.births:
+                    _store_births(batch, task, own.births, base.births)
+
+
+def _prefixed(prefix: str, note: str) -> str:
+    warning = "Warning: "
+    return (
+        warning + prefix + note.removeprefix(warning) if note.startswith(warning) else prefix + note
+    )
+
+
+def _periods(holdings: Holdings, parameters: DecomposeParameters) -> list[Period]:
+    observed = observed_periods(holdings, *MORTALITY_KINDS, Kind.BIRTHS)
+    return pooled_periods(observed, parameters.pool_years)
+
+
+def _has_events(holdings: Holdings, sex: Sex, period: Period) -> bool:
+    return has_sex(holdings, sex, period, *MORTALITY_KINDS, *[Kind.BIRTHS] * (sex is Sex.TOTAL))
+
+
+def _base_period(
+    period: Period, held: list[Period], parameters: DecomposeParameters
+) -> Period | None:
+    if parameters.base_year:
+        return period_of(parameters.base_year, held)
+    if parameters.base_area or parameters.base_sex:
+        return period
+    return max((each for each in held if each.end <= period.start), default=period)
+
+
+def _side(holdings: Holdings, sex: Sex, period: Period, conventions: Conventions) -> _Side:
+    table: TableSource | CombinedSource | None = find_table(holdings, sex, period, conventions)
+    births = None
+    if sex is Sex.TOTAL:
+        table = table or combined.find_combined(holdings, period, conventions)
+        fertility = find_fertility(holdings, period)
+        everyone = find_exposure(holdings, sex, period, TOTAL_COUNT)
+        if isinstance(fertility, CountedFertility) and everyone:
+            births = _Births(fertility, everyone)
+    try:
+        deaths: ObservedSource | None = require_observed(holdings, sex, period)
+    except LackingInputError:
+        deaths = None
+    side = _Side(
+        holdings.area,
+        sex,
+        period,
+        table,
+        deaths if deaths and deaths.has_exposure else None,
+        births,
+    )
+    return side._replace(table=None) if any(s.mortality.edges[0] for s in _sources(side)) else side
+
+
+def _comparable(own: _Side, base: _Side) -> Sides:
+    """The two sides, with only the parts that both have."""
+    parts = ("table", "deaths", "births")
+    lacking: dict[str, Any] = dict.fromkeys(
+        n for n in parts if not (getattr(own, n) and getattr(base, n))
+    )
+    if len(lacking) == len(parts):
+        where = f"the base, {base.area}, {base.sex}, {base.period}," if own.slices else "it"
+        raise LackingInputError(f"{where} has no rates by age from birth to compare")
+    return own._replace(**lacking), base._replace(**lacking)
+
+
+def _sources(side: _Side) -> list[TableSource]:
+    if isinstance(side.table, CombinedSource):
+        return list(side.table.sexes)
+    return [side.table] if side.table else []
+
+
+def _table(side: _Side, tables: Mapping[int, Table], notes: list[str]) -> LifeTable:
+    built = [table.batch[[table.row]] for table in (tables[id(s)] for s in _sources(side))]
+    if isinstance(side.table, CombinedSource):
+        sexes = combined.on_common_ages(*built)
+        return combined.combine(*sexes, [side.table.female_share(sexes[0].ages, notes)])[0]
+    return built[0][0]
+
+
+def _store(
+    batch: _Batch,
+    task: Task[Sides],
+    indicator: str,
+    values: tuple[float, float],
+    edges: Edges,
+    **components: Array,
+) -> None:
+    base, shown = task.recipe[1], edges
+    if batch.parameters.ages == "abridged":
+        shown = (edges[0], *(age for age in edges[1:-1] if age % 5 == 0 or age == 1), edges[-1])
+    batch.indicator(task, f"{indicator}_difference", values[0] - values[1])
+    if "structure" in components:
+        batch.indicator(task, f"{indicator}_structure_effect", components["structure"].sum())
+    for component, contributions in components.items():
+        batch.add(
+            DecompositionRow,
+            task,
+            base_area=base.area,
+            base_sex=base.sex,
+            base_period_start=base.period.start,
+            base_period_end=base.period.end,
+            indicator=indicator,
+            value=values[0],
+            base_value=values[1],
+            component=component,
+            age_start=shown[:-1],
+            age_end=shown[1:],
+            contribution=Schedule(edges, contributions).regroup(shown).values,
+        )
+
+
+def _store_life_expectancy(
+    batch: _Batch, task: Task[Sides], own: LifeTable, base: LifeTable
+) -> None:
+    ages = np.intersect1d(own.ages, base.ages)
+    if batch.parameters.ages == "abridged":
+        ages = ages[(ages % 5 == 0) | (ages == 1)]
+    direct, indirect = comparison.arriaga(abridge(own, ages), abridge(base, ages))
+    values, edges = (float(own.ex[0]), float(base.ex[0])), (*ages.tolist(), math.inf)
+    _store(batch, task, "e0", values, edges, direct=direct, indirect=indirect)
+
+
+def _store_deaths(
+    batch: _Batch, task: Task[Sides], own: ObservedSource, base: ObservedSource
+) -> None:
+    notes = batch.notes(task)
+    sides = (own.read(notes), base.read([]))
+    edges = peopled_edges(common_edges(sides[0].edges, sides[1].edges), sides, notes)
+    first, second = ((side.rates_on(edges, notes), side.people(edges)) for side in sides)
+    crude = (
+        float(comparison.standardised_rate(*first)),
+        float(comparison.standardised_rate(*second)),
+    )
+    rates, structure = comparison.kitagawa(*first, *second)
+    _store(batch, task, "crude_death_rate", crude, edges, rates=rates, structure=structure)
+
+
+def _on(rates: Rates, everyone: float, edges: Edges) -> tuple[Array, Array]:
+    """Fertility and women in the groups; all other people follow as one group without births."""
+    assert rates.events is not None and rates.exposure is not None
+    cells = np.clip(np.searchsorted(edges, rates.edges[:-1], side="right") - 1, 0, len(edges) - 2)
+    births, women = (np.bincount(cells, c, len(edges)) for c in (rates.events, rates.exposure))
+    people = np.append(women[:-1], everyone - women.sum())
+    return ratio(births, people), people
+
+
+def _store_births(batch: _Batch, task: Task[Sides], own: _Births, base: _Births) -> None:
+    read = [
+        (side.fertility.read(notes), float(side.everyone.read(notes).values.sum()))
+        for side, notes in ((own, batch.notes(task)), (base, []))
+    ]
+    grids = [rates.edges for rates, _ in read]
+    inner = common_edges(*(grid[1:-1] for grid in grids))
+    edges = (min(grid[0] for grid in grids), *inner, max(grid[-1] for grid in grids))
+    first, second = (_on(*side, edges) for side in read)
+    crude = (
+        float(comparison.standardised_rate(*first)),
+        float(comparison.standardised_rate(*second)),
+    )
+    rates, structure = (part[:-1] for part in comparison.kitagawa(*first, *second))
+    _store(batch, task, "crude_birth_rate", crude, edges, rates=rates, structure=structure)
+
+
+JOB = DecomposeJob()

@@ -1,0 +1,251 @@
+"""The `standardise` job."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.holdings import Holdings
+from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Parameters, Skip, Task
+from demodb.jobs.rates import FEWEST_EVENTS
+from demodb.jobs.sources.counterparts import (
+    Observed,
+    ObservedSource,
+    area_named,
+    peopled_edges,
+    period_of,
+    require_observed,
+)
+from demodb.jobs.sources.counts import TOTAL_COUNT, WHOLE_LIFE, Counts, find_counts, has_sex
+from demodb.jobs.sources.exposure import Exposure, find_exposure, population_series
+from demodb.jobs.sources.mortality import MORTALITY_KINDS
+from demodb.jobs.sources.periods import observed_periods, pooled_periods
+from demodb.jobs.sources.schedule import Schedule, common_edges
+from demodb.methods import comparison
+from demodb.methods.uncertainty import poisson_limits, weighted_poisson_limits
+from demodb.model.ages import age_label
+from demodb.model.areas import AreaTree
+from demodb.model.periods import Period
+from demodb.model.slices import StoredSlice
+from demodb.model.terms import RESULT_SEXES, Kind, Sex
+
+
+class StandardiseParameters(Parameters):
+    standard: str = Field(
+        "who",
+        description="Direct: who (2000-2025), european (2013), or an area whose stored population "
+        "is the standard.",
+    )
+    standard_year: int | None = Field(
+        None, ge=1, le=9998, description="The year of that area's count. Default: its latest."
+    )
+    standard_sex: Literal["total", "female", "male"] = Field(
+        "total", description="The sex of that area's count."
+    )
+    reference: str | None = Field(
+        None,
+        description="Indirect: the area whose death rates are the reference. Default: a region's "
+        "country; for a country, itself if reference_year is set.",
+    )
+    reference_year: int | None = Field(
+        None,
+        ge=1,
+        le=9900,
+        description="The year of those rates. Default: the result's own period.",
+    )
+    open_age: int = Field(100, ge=5, description="Older ages are pooled before they are weighted.")
+    pool_years: int = Field(
+        1, ge=1, le=50, description="Calendar years of deaths and exposure to add up for each rate."
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class _Direct:
+    own: ObservedSource
+    standard: Counts | str
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return self.own.slices + ([] if isinstance(self.standard, str) else self.standard.slices)
+
+
+@dataclass(frozen=True, slots=True)
+class _Indirect:
+    """It needs only the total of the deaths, which is why small areas use it."""
+
+    deaths: Counts
+    exposure: Exposure
+    reference: ObservedSource
+    name: str
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return self.deaths.slices + self.exposure.slices + self.reference.slices
+
+
+Inputs = tuple[_Direct | None, _Indirect | None]
+_Batch = Batch[StandardiseParameters, Inputs]
+
+
+class StandardiseJob(Job[StandardiseParameters, Inputs]):
+    name = "standardise"
+    summary = "Death rates freed of age structure, by direct and indirect standardisation."
+    method_version = 1
+    parameters = StandardiseParameters
+    indicators = (
+        Indicator(
+            "standardised_death_rate",
+            "per person-year",
+            "The crude rate that the standard population would have at these rates by age.",
+        ),
+        Indicator("smr", "ratio", "Deaths over those expected at the reference's rates by age."),
+        Indicator(
+            "indirectly_standardised_death_rate",
+            "per person-year",
+            "The SMR times the reference's crude death rate.",
+        ),
+    )
+
+    def related_areas(
+        self, area: str, areas: AreaTree, parameters: StandardiseParameters
+    ) -> set[str]:
+        named = (_standard_area(areas, parameters), _reference_area(area, areas, parameters))
+        return {code for code in named if code}
+
+    def plan(
+        self, holdings: Holdings, parameters: StandardiseParameters
+    ) -> Iterator[Task[Inputs] | Skip]:
+        for period in _periods(holdings, parameters):
+            for sex in RESULT_SEXES:
+                if not has_sex(holdings, sex, period, *MORTALITY_KINDS):
+                    continue
+                indirect = _find_indirect(holdings, sex, period, parameters)
+                try:
+                    own = require_observed(holdings, sex, period)
+                    direct = _Direct(own, _require_standard(holdings, parameters))
+                except LackingInputError as lack:
+                    if not indirect:
+                        yield Skip(sex, period, str(lack))
+                        continue
+                    direct = None
+                slices = [stored for part in (direct, indirect) if part for stored in part.slices]
+                yield Task(holdings.area, sex, period, slices, (direct, indirect))
+
+    def compute(self, batch: _Batch) -> None:
+        for task in batch.tasks:
+            direct, indirect = task.recipe
+            with batch.attempt(task):
+                if direct:
+                    _store_direct(batch, task, direct)
+                else:
+                    batch.notes(task).append(
+                        "There is no direct rate: it takes deaths by age, and the standard."
+                    )
+                if indirect:
+                    _store_indirect(batch, task, indirect)
+                else:
+                    batch.notes(task).append(
+                        "There is no SMR: it takes counts of deaths, and a reference with rates."
+                    )
+
+
+def _periods(holdings: Holdings, parameters: StandardiseParameters) -> list[Period]:
+    return pooled_periods(observed_periods(holdings, *MORTALITY_KINDS), parameters.pool_years)
+
+
+def _standard_area(areas: AreaTree, parameters: StandardiseParameters) -> str | None:
+    name = parameters.standard
+    return None if name.lower() in comparison.STANDARD_NAMES else area_named(name, areas)
+
+
+def _reference_area(area: str, areas: AreaTree, parameters: StandardiseParameters) -> str | None:
+    if parameters.reference:
+        return area_named(parameters.reference, areas)
+    country = areas[area].country
+    return country if country != area or parameters.reference_year else None
+
+
+def _require_standard(holdings: Holdings, parameters: StandardiseParameters) -> Counts | str:
+    if not (area := _standard_area(holdings.areas, parameters)):
+        return parameters.standard.lower()
+    series = population_series(holdings.of(area), Sex(parameters.standard_sex), WHOLE_LIFE)
+    year = parameters.standard_year
+    if not (days := [day for day in series if year in (None, day.year)]):
+        when = f" in {year}" if year else ""
+        raise LackingInputError(f"the standard, {area}, has no population by age{when} here")
+    return series[min(days, key=lambda day: abs(day - date(year, 7, 1))) if year else days[-1]]
+
+
+def _find_indirect(
+    holdings: Holdings, sex: Sex, period: Period, parameters: StandardiseParameters
+) -> _Indirect | None:
+    area = _reference_area(holdings.area, holdings.areas, parameters)
+    deaths = find_counts(holdings, Kind.DEATHS, sex, period)
+    exposure = find_exposure(holdings, sex, period, WHOLE_LIFE)
+    if not (area and deaths and deaths.covers(TOTAL_COUNT) and exposure):
+        return None
+    other, year = holdings.of(area), parameters.reference_year
+    when = period_of(year, _periods(other, parameters)) if year else period
+    try:
+        reference = require_observed(other, sex, when) if when else None
+    except LackingInputError:
+        return None
+    return _Indirect(deaths, exposure, reference, f"{area}, {when}") if reference else None
+
+
+def _store_direct(batch: _Batch, task: Task[Inputs], direct: _Direct) -> None:
+    notes = batch.notes(task)
+    own = direct.own.read(notes)
+    if isinstance(name := direct.standard, str):
+        ages, shares = comparison.standard_population(name)
+        standard = Schedule((*ages.tolist(), math.inf), shares)
+    else:
+        standard, key = name.read([]), name.slices[0].key
+        name = f"the population of {key.area} ({name.sex}) on {key.period}"
+    shared, top = common_edges(own.rates.edges, standard.edges), batch.parameters.open_age
+    edges = peopled_edges(tuple(e for e in shared if e <= top or math.isinf(e)), [own], notes)
+    notes.append(
+        f"The standard is {name}, in {len(edges) - 1} age groups, the last "
+        f"{age_label(*edges[-2:])}."
+    )
+    weights, rates = standard.regroup(edges).values, own.rates_on(edges, notes)
+    limits = None
+    if own.rates.events is not None:
+        people = own.people(edges)
+        limits = weighted_poisson_limits(rates * people, weights / weights.sum() / people)
+        _note_few(float(own.rates.events.sum()), notes)
+    value = comparison.standardised_rate(rates, weights)
+    batch.indicator(task, "standardised_death_rate", value, limits)
+
+
+def _store_indirect(batch: _Batch, task: Task[Inputs], indirect: _Indirect) -> None:
+    notes = batch.notes(task)
+    deaths, exposure = indirect.deaths.total(notes), indirect.exposure.read(notes)
+    reference: Observed = indirect.reference.read([])
+    edges = peopled_edges(common_edges(reference.edges, exposure.edges), [reference], notes)
+    rates, people = reference.rates_on(edges, notes), exposure.regroup(edges).values
+    notes.append(f"The reference rates are those of {indirect.name}, in {len(rates)} age groups.")
+    _note_few(deaths, notes)
+    ratio = comparison.standardised_ratio(deaths, people, rates)
+    limits = np.array(poisson_limits(deaths, (people * rates).sum()))
+    batch.indicator(task, "smr", ratio, (limits[0], limits[1]))
+    if reference.exposure:
+        crude = comparison.standardised_rate(rates, reference.people(edges))
+        name = "indirectly_standardised_death_rate"
+        batch.indicator(task, name, ratio * crude, (limits[0] * crude, limits[1] * crude))
+
+
+def _note_few(deaths: float, notes: list[str]) -> None:
+    if deaths < FEWEST_EVENTS:
+        notes.append(
+            f"Warning: small numbers. Fewer than {FEWEST_EVENTS} deaths stand behind these "
+            "figures. Pool years with pool_years."
+        )
+
+
+JOB = StandardiseJob()
