@@ -30,7 +30,9 @@ def test_arriaga_s_parts_add_up_to_the_difference():
 def test_arriaga_s_parts_under_constant_hazards_are_the_closed_forms():
     own, base = (life_table([m, 0.1], [0, 10], ax="constant-hazard") for m in (0.02, 0.05))
     direct, indirect = comparison.arriaga(own, base)
-    np.testing.assert_allclose(direct, [-np.expm1(-0.2) / 0.02 + np.expm1(-0.5) / 0.05, 0], atol=1e-12)
+    np.testing.assert_allclose(
+        direct, [-np.expm1(-0.2) / 0.02 + np.expm1(-0.5) / 0.05, 0], atol=1e-12
+    )
     np.testing.assert_allclose(indirect, [10 * (np.exp(-0.2) - np.exp(-0.5)), 0])
 
 

@@ -13,13 +13,17 @@ FITS = {"oldschool": "geometric", "ols": "least-squares", "tls": "orthogonal"}
 @pytest.mark.parametrize("series", ["mozambique_f", "brazil_f", "brazil_m"])
 def test_estimates_and_points_are_those_of_ddm(reference, series):
     data, answers, points = (
-        pd.read_csv(reference / f"peers/ddm_{name}.csv").query("series == @series", local_dict={"series": series})
+        pd.read_csv(reference / f"peers/ddm_{name}.csv").query(
+            "series == @series", local_dict={"series": series}
+        )
         for name in ("input", "output", "columns")
     )
     answers = answers.query("version == '1.3-21'").set_index("method")
     censuses = Censuses(data.pop1, data.pop2, data.deaths, (data.date2 - data.date1).iloc[0])
     for theirs, fit in FITS.items():
-        expected = answers.loc[f"ggb_{theirs}", ["completeness", "k1_over_k2", "intercept", "slope"]]
+        expected = answers.loc[
+            f"ggb_{theirs}", ["completeness", "k1_over_k2", "intercept", "slope"]
+        ]
         np.testing.assert_allclose(growth_balance(censuses, fit=fit)[:4], list(expected), 1e-10)
     balance, alone = growth_balance(censuses), extinct_generations(censuses, 6)
     both = extinct_generations(censuses, 6, coverage_ratio=balance.coverage_ratio)

@@ -28,7 +28,9 @@ def test_the_age_sex_index_is_that_of_demotools(reference):
     for row in pd.read_csv(reference / "peers/agesex_demotools.csv").to_dict("records"):
         data = series.get_group(row["series"])
         for adjust, column in ((False, "index"), (True, "index_adjusted")):
-            ours = heaping.age_sex_index(data.female, data.male, data.age, row["age_max"] + 4, adjust=adjust)
+            ours = heaping.age_sex_index(
+                data.female, data.male, data.age, row["age_max"] + 4, adjust=adjust
+            )
             assert ours == pytest.approx(row[column], rel=1e-10)
 
 

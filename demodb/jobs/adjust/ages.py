@@ -58,12 +58,15 @@ def smooth(stored: StoredSlice, parameters: AdjustParameters) -> StoredSlice:
 def _smoothed(
     stored: StoredSlice, edges: Edges, fives: Edges, parameters: AdjustParameters, notes: list[str]
 ) -> Array:
+    fives = tuple(age for age in fives if age <= parameters.smooth_to)
     values, groups, kind = values_on(stored, edges), values_on(stored, fives), stored.key.kind
     notes.append(f"Ages of {kind} from {fives[0]:g} were brought into five-year groups.")
     if parameters.smooth is None or parameters.smooth == "grouping":
         return values
-    new = smooth_ages(groups, parameters.smooth)
-    notes.append(f"Those of {kind} below {fives[-1]:g} were smoothed by {parameters.smooth}.")
+    # Averaging decades would flatten the hump that deaths truly have.
+    is_hump = kind is Kind.DEATHS and parameters.smooth == "strong"
+    new = smooth_ages(groups, method := "arriaga" if is_hump else parameters.smooth)
+    notes.append(f"Those of {kind} below {fives[-1]:g} were smoothed by {method}.")
     moved = new != groups
     if parameters.smooth == "united-nations" and new[moved].any():
         new[moved] *= groups[moved].sum() / new[moved].sum()

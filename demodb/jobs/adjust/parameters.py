@@ -35,6 +35,12 @@ class AdjustParameters(Parameters):
         description="Bring population, exposure and deaths into five-year groups, and smooth them "
         "by this method. grouping stops at the groups.",
     )
+    smooth_to: int = Field(
+        80,
+        ge=40,
+        multiple_of=5,
+        description="Groups from this age on are not smoothed: the formulas fit them badly.",
+    )
     split: SplitMethod | None = Field(
         None, description="Split closed age groups into single ages by this method."
     )

@@ -1,0 +1,46 @@
+import click
+
+from demodb.cli.context import INCOMPLETE, database, example, say
+from demodb.cli.output import format_option, print_rows
+from demodb.cli.summaries import problem_lines
+
+
+@click.command("check", epilog=example("demodb check", "demodb check --area CHL --all"))
+@click.option("--dataset", help="Only this dataset.")
+@click.option("--area", multiple=True, help="Only this area. May be repeated.")
+@click.option("--all", "every", is_flag=True, help="Spell out each finding, repeats included.")
+@click.option(
+    "--language",
+    type=click.Choice(["en", "es"]),
+    default="en",
+    show_default=True,
+    help="The language of the findings.",
+)
+@format_option
+def command(
+    dataset: str | None, area: tuple[str, ...], every: bool, language: str, style: str
+) -> None:
+    """Say what looks wrong in the data, worst first, and what to do.
+
+    It first brings the quality job up to date. Findings do not change the exit status; csv and
+    json list them all.
+    """
+    from demodb.cli.findings import paragraphs, tally
+
+    with database() as db:
+        checked = db._check(dataset, area, language)
+    summary, findings = checked.summary, checked.findings
+    is_shortened = False
+    if style != "table":
+        print_rows(checked.columns, checked.rows.rows, style)
+    elif shown := list(paragraphs(findings, language, every=every)):
+        click.echo("\n\n".join(shown) + "\n")
+        is_shortened = len(shown) < len(findings)
+    if not any(t.computed or t.up_to_date or t.failed for t in summary.tallies):
+        say("Nothing is loaded that can be checked.")
+    else:
+        say(tally(findings) + " `--all` spells out each." * is_shortened)
+    if summary.failed:
+        for line in problem_lines(summary):
+            say(line)
+        raise SystemExit(INCOMPLETE)

@@ -1,0 +1,202 @@
+"""Each fault that is planted is found, and sound data is left in peace."""
+
+import json
+import string
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from demodb.jobs.quality import wording
+from demodb.simulation import Simulation
+from tests.conftest import ROOT
+from tests.support import known_truth as truth
+from tests.support.known_truth import AGES
+from tests.support.tables import ABRIDGED, gompertz, indicator, load, notes, rows
+
+DAY = {"date": "2000-01-01"}
+MOTHERS = range(15, 50, 5)
+
+
+def found(db, **filters):
+    """Findings can be said in both languages, and follow from their recorded inputs alone."""
+    findings = db.check(**filters)
+    assert not (findings.message == db.check(language="es", **filters).message).any()
+    assert db.show("problems", job="quality").empty and db.verify().findings == []
+    return findings
+
+
+def worst(db):
+    first = found(db).iloc[0]
+    return first.severity, first.code
+
+
+def test_the_misprinted_chile_count_is_the_first_finding(any_db):
+    counts = pd.read_csv(ROOT / "seeds/chile-1954-1955.csv")
+    any_db.load(counts.replace(6_898_007, 6_896_007))
+    first = found(any_db).iloc[0]
+    assert (first.severity, first.code, first.period_start) == (
+        "serious",
+        "count-out-of-line",
+        "1955-04-02",
+    )
+    assert (first.value, first.expected) == (6_896_007, 6_898_007)
+    any_db.load(counts)
+    assert any_db.check().empty
+
+
+def test_sweden_since_1970_has_nothing_above_a_note(db, reference):
+    names = ("Population", "Deaths_lexis", "Births", "Exposures_1x1")
+    db.load(*(reference / f"hmd/SWE/{name}.txt" for name in names))
+    findings = db.check()
+    assert set(findings.query("year >= 1970").severity) <= {"note"}
+    assert 1773 in set(findings.query("code == 'jump' and kind == 'deaths'").year)  # the famine
+
+
+def test_india_2011_has_the_whipple_index_of_its_census(db, reference):
+    from python_calamine import CalamineWorkbook
+
+    sheet = CalamineWorkbook.from_path(reference / "offices/in_orgi/DDW-0000C-13.xls")
+    cells = [row for row in sheet.get_sheet_by_index(0).to_python() if row[3] == "India"]
+    load(db, rows("population", AGES, [row[5] for row in cells[1:102]], area="IND", sex="total"))
+    assert worst(db) == ("warning", "heaping")
+    assert indicator(db, "whipple") == pytest.approx(171.04, abs=0.005)
+    assert db.show("age_accuracy", indicator="whipple").grade.item() == "rough"
+
+
+def test_an_index_stops_short_of_the_open_group_and_stores_its_range(db):
+    load(db, rows("population", range(81), [*[1000] * 80, 9000], **DAY))
+    assert found(db).empty
+    assert indicator(db, "myers") == pytest.approx(0, abs=1e-12)
+    assert db.show("age_accuracy", indicator="myers").age_end.item() == 80
+    assert "myers is of ages 10 to 79" in notes(db, "quality")
+
+
+@pytest.mark.parametrize("people", [2_000, 800_000])
+def test_chance_alone_raises_no_finding(db, people):
+    simulation = Simulation(years=4, people_per_region=people)
+    db.load(simulation.table(), country="XSM")
+    assert db.check().empty
+    assert not db.show("indicators", indicator="balance_residual").value.any()
+
+
+def scaled(table, factor, query):
+    table = table.astype({"value": float})
+    table.loc[table.query(query).index, "value"] *= factor
+    return table
+
+
+@pytest.mark.parametrize(
+    ("factor", "query", "code"),
+    [
+        (2, "kind == 'deaths' and year == 2002", "jump"),
+        (0.5, "kind == 'births' and year == 2004", "jump"),
+        (1.01, "kind == 'population' and year == 2002", "count-out-of-line"),
+        (1.1, "kind == 'population' and year == 2005", "imbalance"),
+        (1.2, "kind == 'deaths' and area == 'North'", "regions-exceed"),
+        (0.9, "kind == 'births' and area == 'North'", "regions-fall-short"),
+        (1e-3, "kind == 'population'", "deaths-exceed-people"),
+        (0.1, "kind == 'deaths'", "death-rate-low"),
+        (20, "kind == 'deaths' and age_start == 50", "death-rate-spike"),
+        (0.6, "kind == 'births' and sex == 'female'", "sex-ratio-at-birth"),
+        (50, "kind == 'births'", "births-do-not-fit"),
+        (np.nan, "kind == 'deaths' and age_start == 40 and year == 2001", "missing-ages"),
+    ],
+)
+def test_a_planted_fault_is_serious(db, factor, query, code):
+    table = Simulation(years=5, regions=("North", "South")).table(abridged=True)
+    db.load(scaled(table, factor, query), country="XSM")
+    assert code in set(db.check(area="XSM").query("severity == 'serious'").code)
+
+
+def test_findings_of_many_sorts_follow_from_their_inputs(db):
+    table = Simulation(years=5, regions=("North", "South")).table(abridged=True)
+    table = scaled(table, 3, "year == 2002 and area != 'South' and age_start == 30")
+    db.load(table.query("not (year == 2003 and sex == 'male' and area == 'South')"), country="XSM")
+    assert {"cohort-imbalance", "regions-fall-short"} <= set(found(db).code)
+
+
+def both(kind, ages, female, male, **key):
+    return [rows(kind, ages, v, sex=s, **key) for s, v in (("female", female), ("male", male))]
+
+
+def unknown_age(kind, value):
+    return rows(kind, [0], value).assign(age_start=None)
+
+
+RATES = gompertz(ABRIDGED)
+PEOPLE = truth.people(2000)
+SAW_TOOTH = truth.people(2000, ABRIDGED) * np.where(np.array(ABRIDGED) % 10, 0.8, 1.2)
+CASES = {
+    "heaping": [rows("population", AGES, truth.heaped(PEOPLE), **DAY)],
+    "digit-preference": [rows("population", AGES, PEOPLE * np.where(AGES % 10 == 2, 2, 1), **DAY)],
+    "age-sex-index": both("population", ABRIDGED, SAW_TOOTH, SAW_TOOTH, **DAY),
+    "sex-ratio": both("population", [0], 10_000, 20_000, **DAY),
+    "sex-ratio-of-mortality": both("mortality-rate", ABRIDGED, 1.6 * RATES, RATES),
+    "death-rate-high": [rows("deaths", [0], 900), rows("exposure", [0], 1000)],
+    "death-rate-falls": [rows("mortality-rate", ABRIDGED, RATES * np.where(RATES > 0.07, 0.2, 1))],
+    "birth-rate": [rows(k, [0], v, sex="total") for k, v in (("births", 900), ("exposure", 5000))],
+    "total-fertility": [rows("fertility-rate", MOTHERS, 0.4, last=50, sex="total")],
+    "sex-ratio-at-birth": [rows("sex-ratio-at-birth", [0], 0.95, sex="total")],
+    "unknown-age": [rows("deaths", ABRIDGED, 10), unknown_age("deaths", 10)],
+    "unknown-sex": [*both("deaths", [0], 95, 95), rows("deaths", [0], 10, sex="unknown")],
+    "sexes-do-not-add-up": [*both("deaths", [0], 95, 95), rows("deaths", [0], 250, sex="total")],
+    "regions-differ-by-age": [
+        rows("deaths", [0, 50], values, area=area)
+        for area, values in (("CHL", [101, 301]), ("North", [101, 101]), ("South", [99, 101]))
+    ],
+}
+
+
+@pytest.mark.parametrize("code", CASES)
+def test_a_fault_is_the_worst_finding(db, code):
+    load(db, *CASES[code], country="CHL")
+    assert worst(db)[1] == code
+
+
+def test_the_shares_of_unknown_age_and_sex_are_stored(db):
+    load(db, *CASES["unknown-age"], *(f.assign(year=2019) for f in CASES["unknown-sex"]))
+    db.check()
+    assert indicator(db, "deaths_unknown_age_share") == pytest.approx(10 / 200)
+    assert indicator(db, "deaths_unknown_sex_share") == pytest.approx(10 / 200)
+
+
+def test_figures_rounded_to_thousands_still_add_up(db):
+    sexes = both("population", [0, 50], [2000, 3000], [2000, 3000], **DAY)
+    load(db, *sexes, rows("population", [0, 50], [5000, 6000], sex="total", **DAY))
+    assert found(db).empty
+
+
+def test_a_cohort_that_is_miscounted_is_named(db):
+    wrong = truth.people(2001) * np.where(AGES == 31, 1.5, 1)
+    load(
+        db,
+        truth.census(2000),
+        rows("population", AGES, wrong, date="2001-01-01"),
+        *truth.registered([2000]),
+    )
+    finding = found(db).query("code == 'cohort-imbalance'").iloc[0]
+    assert finding.age_start == 30 and json.loads(finding.details) == {"cohorts": 1}
+    gaps = db.show("cohort_balances").set_index("age_start")
+    assert gaps.residual[30] == pytest.approx(wrong[31] / 3, rel=1e-3)
+    assert (gaps.residual / gaps.population_start).drop(30).loc[1:80].abs().max() < 1e-3
+
+
+def test_a_change_of_borders_is_no_fault(db, reference):
+    db.load(*(reference / f"hmd/USA/{name}.txt" for name in ("Population", "Deaths_1x1", "Births")))
+    assert db.check().query("1957 <= year <= 1960 and code != 'cohort-imbalance'").empty
+    counts = pd.read_csv(reference / "hmd/USA/Population.txt", sep=r"\s+", skiprows=2)
+    totals = counts.groupby("Year").Female.sum()
+    born, died = (db.show(v, year=1958, sex="female").value.sum() for v in ("births", "deaths"))
+    expected = totals["1959-"] - totals["1958"] - born + died
+    assert indicator(db, "balance_residual", year=1958, sex="female") == pytest.approx(expected)
+
+
+def test_every_finding_is_worded_in_each_language_with_the_same_figures():
+    def fields(text):
+        return sorted((name, spec) for _, name, spec, _ in string.Formatter().parse(text) if name)
+
+    for texts in wording.catalogue()["findings"].values():
+        assert tuple(texts) == wording.LANGUAGES
+        for part in ("message", "advice"):
+            assert fields(texts["en"][part]) == fields(texts["es"][part])
