@@ -19,6 +19,7 @@ from demodb.model.ages import Edges
 _FULL_AGE = 110
 """The HMD's open age. A lower open group takes the rate of the curve run on to here."""
 
+_FEWEST_FITTED_GROUPS = 3
 _LOWEST_POOLED_AGE = 50
 _SMOOTHED_AGES = tuple(map(float, range(FIRST_FITTED_AGE, LAST_REPLACEMENT_AGE + 1)))
 
@@ -72,6 +73,10 @@ def close_by_kannisto(edges: Edges, tables: Sequence[Closing]) -> None:
     lowest = min(FIRST_FITTED_AGE, edges[-2] - 20)
     first = next(index for index, edge in enumerate(edges) if edge >= lowest)
     starts = np.array(edges[first:-1])
+    if len(starts) <= _FEWEST_FITTED_GROUPS:
+        for table in tables:
+            table.notes.append("Kannisto's curve could not be fitted: there are too few old ages.")
+        return
     if pairs := [table.sexes for table in tables if table.sexes]:
         women, men = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
         (female, female_rates), (male, male_rates) = (

@@ -72,7 +72,13 @@ class Counts(ReadOnce[Schedule]):
         return self._add([self._read_part(part, notes) for part in self.parts])
 
     def total(self, notes: list[str]) -> float:
-        return float(self.read(notes).values.sum())
+        """The count at all ages, which needs no age to be known."""
+        if self.sex is not Sex.TOTAL and any(Sex.UNKNOWN in part for part in self.parts):
+            return float(self.read(notes).values.sum())
+        for stored in self.slices:
+            if stored.key.sex is not Sex.UNKNOWN:
+                by_age(stored)  # A missing age leaves the total unknown too.
+        return float(sum(stored.values.sum() for stored in self.slices))
 
     def _add(self, schedules: Sequence[Schedule]) -> Schedule:
         return add(schedules, pad=self.kind not in _WHOLE_LIFE_KINDS)

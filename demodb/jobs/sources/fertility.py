@@ -9,7 +9,8 @@ from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import BadInputError, LackingInputError
 from demodb.jobs.sources.counts import Counts, Span, find_counts, has_sex, require_counts
 from demodb.jobs.sources.exposure import Exposure, require_exposure
-from demodb.jobs.sources.mortality import ANY_AGES, Rates
+from demodb.jobs.sources.mortality import ANY_AGES, WIDEST_GROUP, Rates
+from demodb.jobs.sources.read_once import ReadOnce
 from demodb.jobs.sources.schedule import Schedule, by_age, common_edges
 from demodb.model.ages import Edges, age_label
 from demodb.model.periods import Period
@@ -46,8 +47,15 @@ def _note_partial(edges: Edges, notes: list[str]) -> None:
         )
 
 
-@dataclass(frozen=True, slots=True)
-class CountedFertility:
+def _checked(rates: Rates, notes: list[str]) -> Rates:
+    if (wide := (np.diff(rates.edges) > WIDEST_GROUP) & (rates.values > 0)).any():
+        label = rates.label(int(wide.argmax()))
+        notes.append(f"Warning: the mothers' age group {label} is too wide for a precise total.")
+    return rates
+
+
+@dataclass(slots=True)
+class CountedFertility(ReadOnce[Rates]):
     births: Counts
     women: Exposure
 
@@ -55,7 +63,7 @@ class CountedFertility:
     def slices(self) -> list[StoredSlice]:
         return self.births.slices + self.women.slices
 
-    def read(self, notes: list[str]) -> Rates:
+    def _read(self, notes: list[str]) -> Rates:
         stated, women = self.births.read(notes), self.women.read(notes)
         births = Schedule(closed_edges(stated.edges, notes), stated.values)
         _note_partial(births.edges, notes)
@@ -84,19 +92,20 @@ class CountedFertility:
         rates = Rates.of(births, women)
         if not women.values.all():
             notes.append("Fertility was taken as zero at the ages that have no women.")
+            rates = rates._replace(values=np.nan_to_num(rates.values))
         if (high := rates.values > 1).any():
             raise BadInputError(
                 f"there are more births than women at age {rates.label(int(high.argmax()))}"
             )
-        return rates._replace(values=np.nan_to_num(rates.values))
+        return _checked(rates, notes)
 
 
-@dataclass(frozen=True, slots=True)
-class LoadedFertility:
+@dataclass(slots=True)
+class LoadedFertility(ReadOnce[Rates]):
     slices: list[StoredSlice]
     """One for all births, or one for girls and one for boys."""
 
-    def read(self, notes: list[str]) -> Rates:
+    def _read(self, notes: list[str]) -> Rates:
         notes.append("Fertility rates are as loaded.")
         if [stored.key.sex for stored in self.slices] == [Sex.FEMALE]:
             notes.append(
@@ -107,7 +116,12 @@ class LoadedFertility:
             raise BadInputError("the fertility rates for girls and for boys have different ages")
         edges = closed_edges(schedules[0].edges, notes)
         _note_partial(edges, notes)
-        return Rates(edges, np.sum([schedule.values for schedule in schedules], axis=0))
+        values = (
+            schedules[0].values
+            if len(schedules) == 1
+            else schedules[0].values + schedules[1].values
+        )
+        return _checked(Rates(edges, values), notes)
 
 
 Fertility = CountedFertility | LoadedFertility

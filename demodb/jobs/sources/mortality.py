@@ -19,6 +19,9 @@ from demodb.model.terms import Kind, Sex
 MORTALITY_KINDS = (Kind.DEATHS, Kind.MORTALITY_RATE)
 ANY_AGES = Span(math.inf, 0, by_age=True)
 
+WIDEST_GROUP = 10
+"""In a wider group of adults the mean rate depends too much on the ages of those in it."""
+
 _EXTINCTION_AGE = 95
 """From here on, a table of single ages that runs past 100 may lack rates for want of people."""
 

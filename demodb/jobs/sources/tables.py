@@ -1,6 +1,7 @@
 """Life tables for any job that needs them, many at a time."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar
 
@@ -14,6 +15,7 @@ from demodb.jobs.sources import closure
 from demodb.jobs.sources.closure import Closing
 from demodb.jobs.sources.counts import Counts, find_counts
 from demodb.jobs.sources.mortality import (
+    WIDEST_GROUP,
     CountedMortality,
     Mortality,
     Rates,
@@ -57,7 +59,7 @@ class TableSource:
     other_deaths: Counts | None = None
     """Those of the other sex, which bear on the age from which fitted rates are used."""
     sexes: tuple[Mortality, Mortality] | None = None
-    """For both sexes together: the female and the male mortality, on the same ages."""
+    """For both sexes together: the female and the male mortality, used if their ages agree."""
 
     @property
     def slices(self) -> list[StoredSlice]:
@@ -88,11 +90,7 @@ def require_table(
     is_fitted = conventions.closure == "kannisto" or (conventions.closure == "auto" and by_protocol)
     if sex is Sex.TOTAL and is_counted:
         female, male = (find_mortality(holdings, each, period) for each in BOTH_SEXES)
-        if (
-            isinstance(female, CountedMortality)
-            and isinstance(male, CountedMortality)
-            and female.edges == male.edges == mortality.edges
-        ):
+        if isinstance(female, CountedMortality) and isinstance(male, CountedMortality):
             return TableSource(sex, mortality, is_fitted, sexes=(female, male))
     elif is_fitted and by_protocol:
         other = find_counts(
@@ -115,9 +113,11 @@ def find_table(
 def _read(source: TableSource, notes: list[str]) -> Closing:
     table = Closing(source.mortality.read(notes), notes)
     if source.sexes:
-        female, male = (mortality.read([]) for mortality in source.sexes)
-        if female.edges == male.edges == table.rates.edges:
-            table.sexes = (female, male)
+        # Where a stated total stands in for a faulty sex, it does so here too.
+        with suppress(BadInputError):
+            female, male = (mortality.read([]) for mortality in source.sexes)
+            if female.edges == male.edges == table.rates.edges:
+                table.sexes = (female, male)
     if source.is_fitted and closure.has_single_old_ages(table.rates.edges):
         deaths = [
             Schedule(r.edges, r.events)
@@ -154,6 +154,10 @@ def _note_fallbacks(batch: LifeTable, tables: Sequence[Closing], conventions: Co
             f"The rate at age {tables[row].rates.label(index)} is too high for the rule for ax: "
             "a constant hazard was used there."
         )
+    if (wide := (np.diff(batch.ages) > WIDEST_GROUP) & (batch.ages[1:] > 40)).any():
+        label = tables[0].rates.label(int(wide.argmax()))
+        for table in tables:
+            table.notes.append(f"Warning: the age group {label} is too wide for a precise table.")
     open_age, remaining = batch.ages[-1], batch.ex[:, -1]
     limit = max(_LONG_OPEN_GROUP, _IMPLAUSIBLE_AGE_AT_DEATH - open_age)
     for row in np.flatnonzero(remaining > limit).tolist():

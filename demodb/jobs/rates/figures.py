@@ -1,0 +1,172 @@
+"""The figures of the `rates` job."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from demodb.jobs.engine.batch import Batch, grouped, limit_columns
+from demodb.jobs.engine.job import LackingInputError, Task
+from demodb.jobs.rates.inputs import Inputs, RatesParameters
+from demodb.jobs.sources.counts import TOTAL_COUNT
+from demodb.jobs.sources.mortality import Rates
+from demodb.jobs.sources.reproduction import Births, net_maternity
+from demodb.jobs.sources.schedule import Schedule
+from demodb.jobs.sources.tables import build_tables
+from demodb.methods import fertility as measures
+from demodb.methods import structure
+from demodb.methods.arrays import Array, ratio
+from demodb.methods.separation import infant_ax
+from demodb.methods.uncertainty import poisson_limits, weighted_poisson_limits
+from demodb.model.terms import Sex
+from demodb.store.models.core_results import RateRow
+
+FEWEST_EVENTS = 20
+"""Below this a rate's relative standard error exceeds 22%: the US NCHS's mark of unreliability."""
+
+
+_Batch = Batch[RatesParameters, Inputs]
+
+
+@dataclass(slots=True)
+class _Figures:
+    """What was read for one task."""
+
+    plain: dict[str, float] = field(default_factory=dict)
+    quotients: dict[str, tuple[float, float]] = field(default_factory=dict)
+    population: Schedule | None = None
+    mortality: Rates | None = None
+    births: Births | None = None
+
+
+def compute(batch: _Batch, names: Sequence[str]) -> None:
+    read = batch.each(_read)
+    for name in names:
+        if counts := {t: f.quotients[name] for t, f in read.items() if name in f.quotients}:
+            events, base = np.array(list(counts.values())).T
+            lower, upper = poisson_limits(events, base)
+            if name == "infant_mortality":
+                upper = np.maximum(np.minimum(upper, 1.0), events / base)
+            batch.indicator(list(counts), name, events / base, (lower, upper))
+        if plain := {task: f.plain[name] for task, f in read.items() if name in f.plain}:
+            batch.indicator(list(plain), name, list(plain.values()))
+    _store_structure(batch, {t: f.population for t, f in read.items() if f.population})
+    _store_rates(batch, "mortality", {t: f.mortality for t, f in read.items() if f.mortality})
+    births = {task: figures.births for task, figures in read.items() if figures.births}
+    _store_rates(batch, "fertility", {task: each.rates for task, each in births.items()})
+    _store_fertility(batch, births)
+    _store_net_reproduction(batch, births)
+
+
+def _read(task: Task[Inputs], notes: list[str]) -> _Figures:
+    inputs, figures = task.recipe, _Figures()
+    if inputs.population:
+        figures.population = inputs.population.read(notes)
+        if not figures.population.values.any():
+            raise LackingInputError("the population is zero")
+    if inputs.ends and all(sizes := [counts.total(notes) for counts in inputs.ends]):
+        figures.plain["growth_rate"] = math.log(sizes[1] / sizes[0]) / task.period.years
+    deaths = inputs.deaths.read(notes) if inputs.deaths else None
+    births = inputs.births.total(notes) if inputs.births else None
+    if inputs.exposure and (lived := float(inputs.exposure.read(notes).values.sum())):
+        if inputs.deaths and deaths and inputs.deaths.covers(TOTAL_COUNT):
+            figures.quotients["crude_death_rate"] = (float(deaths.values.sum()), lived)
+        if births is not None and task.sex is Sex.TOTAL:
+            figures.quotients["crude_birth_rate"] = (births, lived)
+            if died := figures.quotients.get("crude_death_rate"):
+                figures.plain["natural_increase_rate"] = (births - died[0]) / lived
+    if inputs.mortality:
+        figures.mortality = inputs.mortality.read(notes)
+    if deaths and births and deaths.edges[:2] == (0, 1):
+        figures.quotients["infant_mortality"] = (float(deaths.values[0]), births)
+    if few := [name for name, (events, _) in figures.quotients.items() if events < FEWEST_EVENTS]:
+        notes.append(
+            f"Warning: small numbers. Fewer than {FEWEST_EVENTS} events stand behind "
+            f"{', '.join(few)}."
+        )
+    if inputs.reproduction:
+        figures.births = inputs.reproduction.read(notes)
+        if (born := figures.births.rates.events) is not None and born.sum() < FEWEST_EVENTS:
+            notes.append(
+                f"Warning: small numbers. Fewer than {FEWEST_EVENTS} events stand behind tfr."
+            )
+    return figures
+
+
+def _store_structure(batch: _Batch, populations: dict[Task[Inputs], Schedule]) -> None:
+    for edges, tasks in grouped(populations, lambda task: populations[task].edges).items():
+        people, ages = np.array([populations[task].values for task in tasks]), edges[:-1]
+        figures = {"median_age": structure.median_age(people, ages)}
+        if set(structure.WORKING_AGES) <= set(ages):
+            young, old = structure.dependency_ratios(people, ages)
+            figures |= {"youth_dependency_ratio": young, "old_age_dependency_ratio": old}
+            figures["dependency_ratio"] = young + old
+        for name, values in figures.items():
+            batch.indicator(tasks, name, values, where=np.isfinite(values))
+
+
+def _counts(rates: Sequence[Rates]) -> tuple[Array, Array] | None:
+    if rates[0].events is None:
+        return None
+    return np.array([r.events for r in rates]), np.array([r.exposure for r in rates])
+
+
+def _store_rates(batch: _Batch, measure: str, rates: dict[Task[Inputs], Rates]) -> None:
+    alike = grouped(rates, lambda task: (rates[task].edges, rates[task].events is None, task.sex))
+    for (edges, _, sex), tasks in alike.items():
+        values, counts = (
+            np.array([rates[t].values for t in tasks]),
+            _counts([rates[t] for t in tasks]),
+        )
+        known = np.isfinite(values)
+        limits = limit_columns(poisson_limits(*counts) if counts else None)
+        ages = {"age_start": edges[:-1], "age_end": edges[1:]}
+        batch.add(RateRow, tasks, known, measure=measure, value=values, **ages, **limits)
+        for row in np.flatnonzero(~known.all(-1)).tolist():
+            left_out = ", ".join(
+                rates[tasks[row]].label(i) for i in np.flatnonzero(~known[row]).tolist()
+            )
+            batch.notes(tasks[row]).append(
+                f"There is no rate where nobody was exposed: ages {left_out}."
+            )
+        if measure == "mortality" and edges[:2] == (0, 1):
+            _store_infant_probability(batch, tasks, values[:, 0], sex)
+
+
+def _store_infant_probability(
+    batch: _Batch, tasks: list[Task[Inputs]], m0: Array, sex: Sex
+) -> None:
+    """Infant mortality from its rate, for the tasks that have no births to divide by."""
+    wanted = np.array([not (t.recipe.births and t.recipe.deaths) for t in tasks]) & np.isfinite(m0)
+    q0 = np.minimum(m0 / (1 + (1 - infant_ax(m0, sex, batch.parameters.a0)) * m0), 1.0)
+    batch.indicator(tasks, "infant_mortality", q0, where=wanted)
+    for row in np.flatnonzero(wanted).tolist():
+        batch.notes(tasks[row]).append("Infant mortality is q0, from the death rate under age one.")
+
+
+def _store_fertility(batch: _Batch, births: dict[Task[Inputs], Births]) -> None:
+    alike = grouped(
+        births, lambda task: (births[task].rates.edges, births[task].rates.events is None)
+    )
+    for (edges, _), tasks in alike.items():
+        rates = [births[task].rates for task in tasks]
+        values, girls = np.array([r.values for r in rates]), [births[t].share_female for t in tasks]
+        limits = None
+        if counts := _counts(rates):
+            limits = weighted_poisson_limits(counts[0], ratio(np.diff(edges), counts[1]))
+        batch.indicator(tasks, "tfr", measures.total_fertility_rate(values, edges), limits)
+        batch.indicator(tasks, "grr", measures.gross_reproduction_rate(values, edges, girls))
+        age = measures.mean_age_at_childbearing(values, edges)
+        batch.indicator(tasks, "mean_age_at_childbearing", age, where=np.isfinite(age))
+
+
+def _store_net_reproduction(batch: _Batch, births: dict[Task[Inputs], Births]) -> None:
+    sources = {task: task.recipe.reproduction.table for task in births if task.recipe.reproduction}
+    wanted = {task: (source, batch.notes(task)) for task, source in sources.items() if source}
+    tables, errors = build_tables(wanted, batch.parameters)
+    for task, error in errors.items():
+        batch.notes(task).append(f"There is no net reproduction rate: {error}.")
+    for tasks in grouped(tables, lambda t: (tables[t].batch, births[t].rates.edges)).values():
+        daughters = net_maternity([births[t] for t in tasks], [tables[t] for t in tasks])
+        batch.indicator(tasks, "nrr", daughters.sum(-1))
