@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, select, text
 
 from demodb.model.slices import Slice, StoredSlice
 from demodb.store import bulk, slices
@@ -89,8 +89,12 @@ def split(tables: Mapping[str, bulk.Columns]) -> dict[int, dict[str, bulk.Column
 
 
 def read_tables(connection: Connection, ids: Sequence[int]) -> dict[str, bulk.Columns]:
-    tables = (model.__table__ for model in result_tables())
-    return {table.name: read_columns(connection, table, ids) for table in tables}
+    """The rows of some results, in whichever tables they have any. `ids` are in order."""
+    tables = {model.__table__.name: model.__table__ for model in result_tables()}
+    probe = "SELECT '{0}' WHERE EXISTS (SELECT 1 FROM {0} WHERE result_id BETWEEN :first AND :last)"
+    query = text(" UNION ALL ".join(map(probe.format, tables)))
+    used = connection.scalars(query, {"first": ids[0], "last": ids[-1]}).all()
+    return {name: read_columns(connection, tables[name], ids) for name in used}
 
 
 def checksums(tables: Mapping[str, bulk.Columns], ids: Sequence[int]) -> dict[int, int]:

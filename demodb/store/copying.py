@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Generator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -24,23 +24,29 @@ _FILLED_BY_INIT = ("_area", "_indicator_definition")
 def copy_file(store: Store, path: Path) -> None:
     """One state of a SQLite database. The file appears whole, or not at all."""
     partial = path.with_name(f"{path.name}.partial")
-    try:
-        for leftover in (partial, Path(f"{partial}-journal")):
-            leftover.unlink(missing_ok=True)
-        # The copy is to be no more widely readable than the original.
-        partial.touch(os.stat(store.location.path or "").st_mode & 0o777 | 0o600)
-        with closing(sqlite3.connect(partial)) as copy:
-            with store.reading() as connection:
-                connection.exec_driver_sql("SELECT 1 FROM sqlite_master").all()
+    leftovers = (partial, Path(f"{partial}-journal"))
+    with store.reading() as connection:
+        connection.exec_driver_sql("SELECT 1 FROM sqlite_master").all()  # takes the snapshot
+        try:
+            _remove(leftovers)
+            # The copy is to be no more widely readable than the original.
+            partial.touch(os.stat(store.location.path or "").st_mode & 0o777 | 0o600)
+            with closing(sqlite3.connect(partial)) as copy:
                 store.driver.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")
-        partial.replace(path)
-    except (OSError, sqlite3.Error) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
-        raise DemodbError(f"Cannot write the copy {path}: {cause}. Nothing was changed.") from None
-    finally:
-        if partial.is_file():
-            partial.unlink()
+                copy.execute("PRAGMA journal_mode = DELETE")
+            partial.replace(path)
+        except (OSError, sqlite3.Error) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            message = f"Cannot write the copy {path}: {cause}. Nothing was changed."
+            raise DemodbError(message) from None
+        finally:
+            _remove(leftovers)
+
+
+def _remove(paths: Sequence[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 def is_unused(connection: Connection) -> bool:

@@ -24,11 +24,11 @@ class Register:
     def __init__(self, connection: Connection, dataset: str) -> None:
         self.connection, self.dataset = connection, dataset
         query = select(_INTAKE.c.path_hash, _INTAKE.c.sha256).where(_INTAKE.c.dataset == dataset)
-        met = connection.execute(query.order_by(_INTAKE.c.id)).tuples().all()
+        met = connection.execute(query.order_by(_INTAKE.c.id)).all()
         self.last_at: dict[str, str] = dict(met)
         query = select(LOAD.c.sha256, RETRACTION.c.id).outerjoin_from(LOAD, RETRACTION)
         loads = connection.execute(query.where(LOAD.c.dataset == dataset).order_by(LOAD.c.id))
-        retractions: dict[str, int | None] = dict(loads.tuples().all())
+        retractions: dict[str, int | None] = dict(loads.all())
         self.retracted = {sha256 for sha256, number in retractions.items() if number}
         self.known = {*retractions, *(sha256 for _, sha256 in met)}
 

@@ -68,7 +68,7 @@ def last_changing_run(connection: Connection) -> int:
 
 
 def require_run(connection: Connection, run_id: int) -> int:
-    finished = dict(connection.execute(select(RUN.c.id, RUN.c.finished_at)).tuples().all())
+    finished = dict(connection.execute(select(RUN.c.id, RUN.c.finished_at)).all())
     if run_id not in finished:
         raise DemodbError(f"There is no run {run_id}. `demodb log` lists the runs.")
     if finished[run_id] is None:

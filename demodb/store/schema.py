@@ -55,17 +55,20 @@ def require_current(store: Store) -> None:
 @contextmanager
 def migrating(store: Store) -> Iterator[Connection]:
     """A transaction for changing the schema."""
-    # With foreign keys on, SQLite would delete the children of a table that is being rebuilt.
-    # The setting cannot change inside a transaction, where only a new database is migrated.
+    # To rebuild a table, SQLite must neither delete its children nor object to views that name
+    # it. So a migration that renames a table has to rebuild whatever refers to it, too.
+    # Foreign keys cannot be turned off inside a transaction, where only a new database is migrated.
     relax = store.is_sqlite and not store.connection.in_transaction()
     if relax:
         store.driver.execute("PRAGMA foreign_keys = OFF")
+        store.driver.execute("PRAGMA legacy_alter_table = ON")
     try:
         with store.writing() as connection:
             yield connection
     finally:
         if relax and not store.connection.invalidated:
             store.driver.execute("PRAGMA foreign_keys = ON")
+            store.driver.execute("PRAGMA legacy_alter_table = OFF")
 
 
 def furnish(connection: Connection) -> None:

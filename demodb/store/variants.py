@@ -53,7 +53,7 @@ def save_variant(connection: Connection, variant: Variant) -> None:
 
 def indicator_jobs(connection: Connection) -> dict[str, str]:
     """Each indicator, and the job that gives it."""
-    return dict(connection.execute(select(*_DEFINITION.c["indicator", "job"])).tuples().all())
+    return dict(connection.execute(select(*_DEFINITION.c["indicator", "job"])).all())
 
 
 def define_indicators(connection: Connection, rows: Iterable[tuple[str, str, str, str]]) -> None:
