@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sqlalchemy import Connection, inspect, select, text
+from sqlalchemy.exc import DatabaseError
 
 from demodb.store import loads, moments, releases
 from demodb.store.autogenerate import changed_views
@@ -87,7 +88,12 @@ def check_structure(connection: Connection) -> list[Finding]:
         Finding(n, "it is missing") for n in (*Base.metadata.tables, *views()) if n not in present
     ]
     if connection.dialect.name == "sqlite":
-        damage = connection.scalars(text("PRAGMA integrity_check(10)"))
+        try:
+            damage = connection.scalars(text("PRAGMA integrity_check(10)")).all()
+        except DatabaseError as error:
+            if getattr(error.orig, "sqlite_errorname", "") != "SQLITE_CORRUPT":
+                raise
+            damage = [str(error.orig)]
         found += [Finding("the file", " ".join(line.split())) for line in damage if line != "ok"]
         altered = (name for name in changed_views(connection) if name in present)
         found += [Finding(f"view {name}", "its SQL was changed") for name in altered]

@@ -125,10 +125,12 @@ def test_quiet_is_silent_until_a_figure_moves_or_a_result_fails(target, night, c
         ("crude_death_rate", "female")
     ]
     assert (summary["run_id"], summary["loads"][0]["files"][0]["name"]) == (3, "large.csv")
-    night.deliver("nobody.csv", office.population().assign(value=0.0))
+    night.file.write_text(night.file.read_text() + '[[job]]\nrun = "life-table"')
+    people = office.population()
+    night.deliver("nobody.csv", people.assign(value=people.value * (people.age_start != 40)))
     failed = run("--threshold", 1000)
     assert failed.exit_code == 3
-    assert "failed: rates" in failed.stderr
+    assert "failed: life-table" in failed.stderr
 
 
 def test_status_speaks_json_and_is_quiet_when_up_to_date(any_db, target, cli):
@@ -160,8 +162,8 @@ def test_the_scheduled_examples_work(db, sqlite_target, tmp_path, cli, monkeypat
     shutil.copy(ROOT / "jobs/nightly.toml", tmp_path)
     (tmp_path / "deliveries").mkdir()
     office.write(tmp_path / "deliveries/2020.csv", office.population(), deaths())
-    assert len(commands := scheduled_commands()) >= 3
-    for arguments in commands:
+    assert len(scheduled_commands()) == 3
+    for arguments in scheduled_commands():
         result = cli(*arguments)
         assert (result.exit_code, result.output) == (0, ""), arguments
     assert indicator(db, "crude_death_rate", sex="male") == pytest.approx(crude_death_rate())

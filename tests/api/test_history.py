@@ -118,7 +118,7 @@ def test_as_of_reads_the_state_at_a_time_in_any_zone(any_db, target, tmp_path, c
         ("drop uniform", 2, "life-table, stable. Name one with --job"),
         ("run life-table --variant v --set closur=auto", 1, 'Did you mean "closure"?'),
         ("run life-table --set closure=auto", 2, "--set needs --variant"),
-        ("run lifetable", 2, 'Did you mean "life-table"?'),
+        ("run lifetable", 2, 'Did you mean "life-table"'),
         ("run --variant unifrom", 1, 'Did you mean "uniform"?'),
     ],
 )

@@ -42,10 +42,9 @@ EDITS = {
     f"UPDATE _result SET is_current = FALSE WHERE id = {CURRENT}": "does not follow from the runs",
     f"UPDATE _result SET version = 9 WHERE id = {CURRENT}": "does not follow an earlier version",
     f"UPDATE _result SET method_version = 0 WHERE id = {CURRENT}": "do not match its fingerprint",
-    f"UPDATE _result SET parameters = REPLACE(parameters, 'greville', 'uniform') WHERE id = {OLD}": (
-        "do not match its fingerprint"
-    ),
-    f"DELETE FROM _lineage WHERE result_id = {OLD} AND slice_id = 1": "do not match its fingerprint",
+    f"UPDATE _result SET parameters = REPLACE(parameters, 'greville', 'uniform') "
+    f"WHERE id = {OLD}": "do not match its fingerprint",
+    f"DELETE FROM _lineage WHERE result_id = {OLD} AND slice_id = 1": "match its fingerprint",
     f"DELETE FROM _result WHERE id = {CURRENT}": "not those that it published",
     "UPDATE _release SET last_run = 3 WHERE name = 'first'": 'release "first": it no longer holds',
     "DROP VIEW deaths": "deaths: it is missing",

@@ -16,7 +16,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 FACTORS = (1, 2, 3)
 # One statement over what two jobs publish for two years. Each row has its multiple of the deaths.
 POLL = """
-SELECT 'rates', year, value FROM rates WHERE sex = 'male' AND measure = 'mortality' AND age_start = 40
+SELECT 'rates', year, value FROM rates
+WHERE sex = 'male' AND measure = 'mortality' AND age_start = 40
 UNION ALL SELECT 'life-table', year, mx FROM life_tables WHERE sex = 'male' AND age_start = 40
 """
 
