@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from demodb.api.querying import Querying, as_frame
 from demodb.api.running import Running
 from demodb.errors import UsageError, suggest
-from demodb.jobs.engine.summary import RunSummary
 from demodb.model.terms import DEFAULT_VARIANT
 from demodb.store.queries import Rows
+from demodb.store.results import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Checked:
-    summary: RunSummary
+    results: int
+    """Those of the quality job, with findings or without."""
+    failures: list[Problem]
     columns: list[str]
     findings: list[dict[str, Any]]
     """Worst first."""
@@ -55,4 +57,7 @@ class Checking(Running, Querying):
             findings = [dict(zip(answer.columns, row, strict=True)) for row in answer.rows]
         for finding in findings:
             finding.update(wording.word(finding, language)._asdict())
-        return Checked(summary, answer.columns, sorted(findings, key=wording.worst_first))
+        tallies = [tally for tally in summary.tallies if tally.job == JOB.name]
+        results = sum(tally.computed + tally.up_to_date + tally.failed for tally in tallies)
+        failures = [p for p in summary.problems if (p.job, p.state) == (JOB.name, "failed")]
+        return Checked(results, failures, answer.columns, sorted(findings, key=wording.worst_first))

@@ -1,7 +1,7 @@
 """The `completeness` job."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
@@ -29,7 +29,7 @@ from demodb.store.models.quality import CompletenessRow
 
 _SHORTEST_GAP, _LONGEST_GAP = 3, 21
 _LOWEST_OPEN_AGE = 65
-_DISAGREEMENT = 0.15
+_DISAGREEMENT = 0.1
 _LOWEST_TRUSTED = 0.6
 """Below this, the deaths that are registered say little of the others."""
 _FEWEST_DEATHS = 500
@@ -230,15 +230,18 @@ def _estimate(batch: _Batch, task: Task[Inputs]) -> None:
         seg=alone.ratios,
         ggb_seg=both.ratios,
     )
-    if np.ptp(list(found.values())) > _DISAGREEMENT:
-        notes.append(
-            "Warning: the three methods disagree, which points to migration, misreported ages or "
-            "censuses of unlike coverage. Look at the view completeness_by_age."
+    notes += doubts(float(chosen), [float(value) for value in found.values()])
+
+
+def doubts(chosen: float, estimates: Sequence[float]) -> Iterator[str]:
+    """The warnings that go with an estimate, wherever it is used."""
+    if max(estimates) - min(estimates) > _DISAGREEMENT:
+        yield (
+            "Warning: the three methods of completeness disagree, which points to migration, "
+            "misreported ages or censuses of unlike coverage. See the view completeness_by_age."
         )
     if chosen < _LOWEST_TRUSTED:
-        notes.append(
-            "Warning: with so few deaths registered, their ages may be unlike those of the rest."
-        )
+        yield "Warning: with so few deaths registered, their ages may be unlike those of the rest."
 
 
 JOB = CompletenessJob()

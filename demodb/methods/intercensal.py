@@ -123,13 +123,15 @@ def between_counts(first: Count, second: Count, registers: Registers, edges: Arr
 
     With deaths, each cohort is carried forward and back, and the gap between the two is spread
     evenly over its time between the counts, as the Human Mortality Database does. Without, its
-    size relative to a model life table changes at a constant rate.
+    size relative to a model life table changes at a constant rate; those born in between take
+    the rate of the first count's children under five.
     """
     ages = np.arange(_OLDEST + 1.0)
     elapsed = np.minimum(-first.time, ages[:-1] + 0.5)
     weight = elapsed / (elapsed + second.time)
+    is_newborn = ages[:-1] < -first.time
     if not (registers.deaths and registers.births):
-        weight[ages[:-1] < -first.time] = 1.0
+        weight[is_newborn] = 1.0
     if registers.deaths:
         forward, back = (_from(count, registers, ages) for count in (first, second))
         return _regrouped((1 - weight) * forward + weight * back, edges)
@@ -141,4 +143,7 @@ def between_counts(first: Count, second: Count, registers: Registers, edges: Arr
     before, after = np.maximum(before, 0), np.maximum(after, 0)
     geometric = before ** (1 - weight) * after**weight
     level = np.where(geometric > 0, geometric, (1 - weight) * before + weight * after)
+    youngest = slice(is_newborn.sum(), is_newborn.sum() + 5)
+    lost = ratio(before[youngest].sum(), after[youngest].sum(), 1.0) or 1.0
+    level[is_newborn] *= lost ** (second.time / (second.time - first.time))
     return _regrouped(level * between(model, ages), edges)

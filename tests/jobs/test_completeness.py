@@ -52,7 +52,9 @@ def test_the_combined_method_sees_through_a_census_that_missed_people(db):
     db.run("completeness")
     assert indicator(db, "census_coverage_ratio") == pytest.approx(0.95, abs=0.005)
     assert indicator(db, "death_completeness") == pytest.approx(0.7, abs=0.03)
-    assert "Warning: the three methods disagree" in notes(db, "completeness")
+    assert "Warning: the three methods" in notes(db, "completeness")
+    db.run("adjust", variant="full", parameters={"correct_deaths": True})
+    assert "Warning: the three methods" in notes(db, "adjust", year=2005)
 
 
 def test_corrected_deaths_give_the_true_life_expectancy(db):

@@ -79,3 +79,15 @@ def test_a_group_without_people_is_joined_to_its_neighbour(db):
     assert indicator(db, "standardised_death_rate") == pytest.approx(0.01)
     assert "joined to their neighbours" in notes(db, "standardise")
     assert "Warning: small numbers" in notes(db, "standardise")
+
+
+def test_loaded_rates_of_each_sex_are_weighted_into_those_of_both(db):
+    for sex, rate, people in (("female", 0.01, 300), ("male", 0.05, 100)):
+        load(
+            db,
+            rows("mortality-rate", AGES, rate, sex=sex),
+            rows("population", AGES, people, sex=sex),
+        )
+    db.run("standardise")
+    assert indicator(db, "standardised_death_rate", sex="total") == pytest.approx(0.02)
+    assert db.verify().findings == []

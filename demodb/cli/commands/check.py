@@ -2,7 +2,6 @@ import click
 
 from demodb.cli.context import INCOMPLETE, database, example, say
 from demodb.cli.output import format_option, print_rows
-from demodb.cli.summaries import problem_lines
 
 
 @click.command("check", epilog=example("demodb check", "demodb check --area CHL --all"))
@@ -29,18 +28,18 @@ def command(
 
     with database() as db:
         checked = db._check(dataset, area, language)
-    summary, findings = checked.summary, checked.findings
+    findings = checked.findings
     is_shortened = False
     if style != "table":
         print_rows(checked.columns, checked.rows.rows, style)
     elif shown := list(paragraphs(findings, language, every=every)):
         click.echo("\n\n".join(shown) + "\n")
         is_shortened = len(shown) < len(findings)
-    if not any(t.computed or t.up_to_date or t.failed for t in summary.tallies):
+    if not checked.results:
         say("Nothing is loaded that can be checked.")
     else:
         say(tally(findings) + " `--all` spells out each." * is_shortened)
-    if summary.failed:
-        for line in problem_lines(summary):
-            say(line)
+    for problem in checked.failures:
+        say(f"Not checked: {problem}")
+    if checked.failures:
         raise SystemExit(INCOMPLETE)

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from demodb.jobs.adjust import ages, dates, events, sums
-from demodb.jobs.adjust.derived import Derived, Lack, every_slice, holding, slot_period, sources_of
+from demodb.jobs.adjust.derived import (
+    Derived,
+    Lack,
+    every_slice,
+    holding,
+    slot_period,
+    sources_of,
+    upstream_of,
+)
 from demodb.jobs.adjust.parameters import AdjustParameters
 from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.holdings import Holdings
@@ -59,8 +67,7 @@ class AdjustJob(Job[AdjustParameters, Pieces]):
                 yield Skip(sex, period, "; ".join(map(str, pieces.lacks)))
                 continue
             used = [*pieces.slices, *(s for lack in pieces.lacks for s in lack.evidence)]
-            upstream = dict.fromkeys(r for s in used if isinstance(s, Derived) for r in s.upstream)
-            yield Task(holdings.area, sex, period, sources_of(used), pieces, list(upstream))
+            yield Task(holdings.area, sex, period, sources_of(used), pieces, upstream_of(used))
 
     def compute(self, batch: Batch[AdjustParameters, Pieces]) -> None:
         for task in batch.tasks:

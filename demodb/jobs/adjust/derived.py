@@ -26,7 +26,11 @@ WHOLE_LIFE_KINDS = (Kind.POPULATION, Kind.DEATHS, Kind.EXPOSURE)
 
 
 class Derived(StoredSlice):
-    """A slice whose values are made on first use, by ``make(notes)`` from those of `inputs`."""
+    """A slice whose values are made on first use, by ``make(notes)`` from those of `inputs`.
+
+    `evidence` is whatever else had a say in how it is made: planned without that, it would
+    come out otherwise.
+    """
 
     def __init__(
         self,
@@ -35,29 +39,31 @@ class Derived(StoredSlice):
         inputs: Iterable[StoredSlice],
         make: Callable[[list[str]], Array],
         upstream: Iterable[StoredResult] = (),
+        evidence: Iterable[StoredSlice] = (),
     ) -> None:
         super().__init__(0, key, layout, "")
         self.inputs, self.make = list(inputs), make
-        earlier = (r for each in self.inputs if isinstance(each, Derived) for r in each.upstream)
-        self.upstream: list[StoredResult] = list(dict.fromkeys([*upstream, *earlier]))
-        self.sources = sources_of(self.inputs)
+        used = [*self.inputs, *evidence]
+        self.upstream: list[StoredResult] = list(dict.fromkeys([*upstream, *upstream_of(used)]))
+        self.sources = sources_of(used)
         self._made: tuple[Array, list[str]] | None = None
 
-    @property
-    def values(self) -> Array:
+    def _result(self) -> tuple[Array, list[str]]:
         if self._made is None:
             notes: list[str] = []
             self._made = (self.make(notes), notes)
-        return self._made[0]
+        return self._made
+
+    @property
+    def values(self) -> Array:
+        return self._result()[0]
 
     @property
     def notes(self) -> list[str]:
-        """Those of its making, after those of the inputs that were read for it."""
-        if self._made is None:
-            return []
+        """Those of its making, after those of its inputs of the same kind and area."""
         kind, area = self.key[:2]
         own = (s for s in self.inputs if isinstance(s, Derived) and s.key[:2] == (kind, area))
-        return list(dict.fromkeys([*(note for s in own for note in s.notes), *self._made[1]]))
+        return list(dict.fromkeys([*(note for s in own for note in s.notes), *self._result()[1]]))
 
 
 class Lack(NamedTuple):
@@ -82,6 +88,10 @@ def sources_of(slices: Iterable[StoredSlice]) -> list[StoredSlice]:
     return list(dict.fromkeys(stored for part in listed for stored in part))
 
 
+def upstream_of(slices: Iterable[StoredSlice]) -> list[StoredResult]:
+    return list(dict.fromkeys(r for s in slices if isinstance(s, Derived) for r in s.upstream))
+
+
 def every_slice(holdings: Holdings) -> Iterator[StoredSlice]:
     for kind in Kind:
         for qualifier in Qualifier:
@@ -94,8 +104,8 @@ def holding(like: Holdings, slices: Iterable[StoredSlice]) -> Holdings:
 
 
 def unchanged(stored: StoredSlice, note: str = "", evidence: Iterable[StoredSlice] = ()) -> Derived:
-    """A slice as it is. `evidence` is whatever else had a say in leaving it so."""
-    return Derived(stored.key, stored.layout, [stored, *evidence], partial(_copy, stored, note))
+    make = partial(_copy, stored, note)
+    return Derived(stored.key, stored.layout, [stored], make, evidence=evidence)
 
 
 def _copy(stored: StoredSlice, note: str, notes: list[str]) -> Array:

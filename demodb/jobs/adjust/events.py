@@ -8,6 +8,7 @@ import numpy as np
 
 from demodb.jobs.adjust.derived import Derived, Lack, reshaped, unchanged, values_on
 from demodb.jobs.adjust.parameters import AdjustParameters
+from demodb.jobs.completeness import doubts
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.sources.counts import Span
 from demodb.jobs.sources.exposure import Exposure, find_exposure
@@ -53,7 +54,9 @@ def _years_outside(period: Period, interval: Period) -> float:
 
 def _corrected(stored: StoredSlice, estimate: StoredResult, notes: list[str]) -> Array:
     rows = estimate.rows(IndicatorRow)
-    share = float(rows["value"][rows["indicator"] == "death_completeness"][0])
+    figures = dict(zip(rows["indicator"], rows["value"].tolist(), strict=True))
+    share = figures["death_completeness"]
+    notes += doubts(share, [v for n, v in figures.items() if n.startswith("death_completeness")])
     if _years_outside(stored.key.period, estimate.period):
         notes.append(
             f"Warning: these deaths lie outside {estimate.period}, for which completeness was "

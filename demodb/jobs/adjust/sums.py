@@ -56,7 +56,8 @@ def _summed(
         edges = _shared_edges(parts)
         layout = layout_on(edges, unknown_age=any(map(has_unknown_age, parts)))
         note += f" Their age groups differ, so the sum has {layout.describe()}."
-    return Derived(key, layout, [*parts, *evidence], partial(_add, key.kind, parts, edges, note))
+    make = partial(_add, key.kind, parts, edges, note)
+    return Derived(key, layout, parts, make, evidence=evidence)
 
 
 def _add(

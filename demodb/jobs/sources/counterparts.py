@@ -16,14 +16,14 @@ from demodb.jobs.sources.counts import WHOLE_LIFE
 from demodb.jobs.sources.exposure import Exposure, find_exposure
 from demodb.jobs.sources.mortality import CountedMortality, Mortality, Rates, require_mortality
 from demodb.jobs.sources.schedule import Schedule, common_edges
-from demodb.methods.arrays import Array
+from demodb.methods.arrays import Array, ratio
 from demodb.methods.life_tables import abridge, life_table
 from demodb.model.ages import Edges
 from demodb.model.area_names import AreaFinder
 from demodb.model.areas import AreaTree
 from demodb.model.periods import Period
 from demodb.model.slices import StoredSlice
-from demodb.model.terms import Sex
+from demodb.model.terms import BOTH_SEXES, Kind, Sex
 
 
 @lru_cache(maxsize=8)
@@ -68,7 +68,7 @@ class Observed(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class ObservedSource:
+class _OneSource:
     sex: Sex
     mortality: Mortality
     exposure: Exposure | None
@@ -90,13 +90,52 @@ class ObservedSource:
         return Observed(self.sex, without_holes(rates, notes), exposure)
 
 
+@dataclass(frozen=True, slots=True)
+class _BothSexes:
+    """The rates of each sex weighted by its exposure, where none are loaded for the two together."""
+
+    sexes: tuple[_OneSource, ...]
+    has_exposure: bool = True
+
+    @property
+    def slices(self) -> list[StoredSlice]:
+        return [stored for source in self.sexes for stored in source.slices]
+
+    def read(self, notes: list[str]) -> Observed:
+        notes.append("Both sexes: the rates of each were weighted by its share of exposure.")
+        female, male = sexes = [source.read(notes) for source in self.sexes]
+        edges = peopled_edges(common_edges(female.edges, male.edges), sexes, notes)
+        people = female.people(edges) + male.people(edges)
+        share = ratio(female.people(edges), people, 0.5)
+        rates = share * female.rates_on(edges, notes) + (1 - share) * male.rates_on(edges, notes)
+        return Observed(Sex.TOTAL, Rates(edges, rates), Schedule(edges, people))
+
+
+ObservedSource = _OneSource | _BothSexes
+
+
 def require_observed(holdings: Holdings, sex: Sex, period: Period) -> ObservedSource:
+    try:
+        return _require_one(holdings, sex, period)
+    except LackingInputError:
+        loaded = holdings.slices(Kind.MORTALITY_RATE).get(period, {})
+        if sex is not Sex.TOTAL or not loaded.keys() >= set(BOTH_SEXES):
+            raise
+    sexes = tuple(_require_one(holdings, each, period) for each in BOTH_SEXES)
+    if not all(source.has_exposure for source in sexes):
+        raise LackingInputError(
+            "rates are loaded for each sex, but no population to weight them by"
+        )
+    return _BothSexes(sexes)
+
+
+def _require_one(holdings: Holdings, sex: Sex, period: Period) -> _OneSource:
     mortality = require_mortality(holdings, sex, period)
     if mortality.edges[0] > 0:
         raise LackingInputError(f"the death rates start at age {mortality.edges[0]:g}")
     if isinstance(mortality, CountedMortality):
-        return ObservedSource(sex, mortality, None)
-    return ObservedSource(sex, mortality, find_exposure(holdings, sex, period, WHOLE_LIFE))
+        return _OneSource(sex, mortality, None)
+    return _OneSource(sex, mortality, find_exposure(holdings, sex, period, WHOLE_LIFE))
 
 
 def peopled_edges(edges: Edges, compared: Sequence[Observed], notes: list[str]) -> Edges:
