@@ -12,7 +12,7 @@ from pydantic import Field
 from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Parameters, Skip, Task
-from demodb.jobs.rates import FEWEST_EVENTS
+from demodb.jobs.rates.figures import FEWEST_EVENTS
 from demodb.jobs.sources.counterparts import (
     Observed,
     ObservedSource,

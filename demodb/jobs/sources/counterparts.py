@@ -92,7 +92,7 @@ class _OneSource:
 
 @dataclass(frozen=True, slots=True)
 class _BothSexes:
-    """The rates of each sex weighted by its exposure, where none are loaded for the two together."""
+    """Each sex's rates weighted by its exposure, where none are loaded for the two together."""
 
     sexes: tuple[_OneSource, ...]
     has_exposure: bool = True
