@@ -38,7 +38,7 @@ def migrants_by_cohort(by_age: ArrayLike) -> Array:
     by its age at the start.
     """
     half = floats(by_age) / 2
-    cohorts = np.zeros((*half.shape[:-1], half.shape[-1] + 1))
-    cohorts[..., :-1] += half
-    cohorts[..., 1:] += half
+    cohorts = np.empty((*half.shape[:-1], half.shape[-1] + 1))
+    cohorts[..., 0], cohorts[..., -1] = half[..., 0], half[..., -1]
+    np.add(half[..., :-1], half[..., 1:], out=cohorts[..., 1:-1])
     return cohorts

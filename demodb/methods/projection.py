@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from demodb.methods.arrays import Array, MethodError, floats, ratio, sum_from
+from demodb.methods.arrays import Array, MethodError, floats, ratio
 from demodb.methods.migration import migrants_by_cohort
 
 __all__ = ["Projection", "cohort_survival", "project"]
@@ -50,10 +50,11 @@ def cohort_survival(person_years: ArrayLike, step: float) -> Array:
         group and the open one share T(x+n) / Tx.
     """
     lived = floats(person_years)
-    oldest = ratio(lived[..., -1:], sum_from(lived[..., -2:])[..., :1])
-    living = ratio(lived[..., 1:-1], lived[..., :-2])
-    shares = np.concatenate([lived[..., :1] / step, living, oldest, oldest], -1)
-    return floats(np.minimum(shares, 1.0))
+    shares = np.zeros((*lived.shape[:-1], lived.shape[-1] + 1))
+    shares[..., 0] = lived[..., 0] / step
+    np.divide(lived[..., 1:-1], lived[..., :-2], out=shares[..., 1:-2], where=lived[..., :-2] > 0)
+    shares[..., -2:] = ratio(lived[..., -1], lived[..., -2] + lived[..., -1])[..., None]
+    return floats(np.minimum(shares, 1.0, out=shares))
 
 
 def implied_person_years(survival: Array, step: float) -> Array:
@@ -72,9 +73,17 @@ def _by_age(cohorts: Array) -> Array:
 
 def _with_migrants(people: Array, survival: Array, migrants: Array) -> tuple[Array, Array]:
     """Briones's transfer equation: the survivors, and the migrants that the cohort can supply."""
-    staying = (1 + survival) / 2
-    possible = np.maximum(migrants, -people * survival / staying)
-    return np.maximum(people * survival + possible * staying, 0.0), possible
+    # P S + M (1 + S) / 2, in place: trajectories spend much of their time here.
+    half = np.multiply(migrants, 0.5, out=np.empty_like(people))
+    alive = people + half
+    alive *= survival
+    alive += half
+    possible = np.multiply(half, 2.0, out=half)
+    if (emptied := alive < 0).any():
+        staying = (1 + np.broadcast_to(survival, alive.shape)[emptied]) / 2
+        possible[emptied] -= alive[emptied] / staying
+        alive[emptied] = 0.0
+    return alive, possible
 
 
 class Advanced(NamedTuple):
@@ -115,7 +124,9 @@ def advance(
     cohorts[..., 0] = births
     if timing == "even":
         alive[..., 0], moved[..., 0] = _with_migrants(births, survival[..., 0], migration[..., 0])
-        deaths = ((cohorts + moved / 2) * (1 - survival)).sum(-1)
+        cohorts += 0.5 * moved
+        cohorts *= 1 - survival
+        deaths = cohorts.sum(-1)
         end = _by_age(alive)
     else:
         alive[..., 0] = births * survival[..., 0]

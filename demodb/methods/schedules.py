@@ -67,7 +67,8 @@ class LifeTables:
     ax: AxRule = "greville"
 
     def by_sex(self, log_rates: Array) -> list[LifeTable]:
-        mx = np.exp(np.clip(log_rates, *_LOG_RATES))
+        mx = np.clip(log_rates, *_LOG_RATES)
+        np.exp(mx, out=mx)
         return [
             life_table(mx[..., index, :], self.ages, sex, a0=self.a0, ax=self.ax, radix=1.0)
             for index, sex in enumerate(("female", "male"))

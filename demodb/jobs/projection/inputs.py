@@ -48,6 +48,8 @@ class Inputs:
     """For Li-Lee: the histories that are pooled for the common trend, if not the area's own."""
     lacks: str | None = None
     """What keeps a population from being projected, so that mortality is forecast alone."""
+    is_migration_national: bool = False
+    """Whether `migration` is the whole country's, of which a region has its share."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -207,11 +209,7 @@ def find_inputs(
             if parameters.forecasts_mortality and nation is None:
                 return _mortality_alone(holdings, base, parameters)
             raise
-    migration = None
-    if parameters.migration != "zero":
-        migration = _path(
-            lambda s: loaded_paths.find_migration_path(sources[0], s), steps, parameters.migration
-        )
+    migration = find_migration_path(sources[0], steps, parameters)
     sex_ratio = loaded_paths.sex_ratio_path(mothers, steps, fertility)
     inputs = Inputs(
         *(holdings.area, base, steps, mortality, fertility, sex_ratio, migration, history),
@@ -221,6 +219,16 @@ def find_inputs(
         _with_variation(inputs, mothers, holdings, parameters)
         if parameters.trajectories
         else inputs
+    )
+
+
+def find_migration_path(
+    holdings: Holdings, steps: Sequence[Period], parameters: ProjectionParameters
+) -> Path[Migration] | None:
+    if parameters.migration == "zero":
+        return None
+    return _path(
+        lambda s: loaded_paths.find_migration_path(holdings, s), steps, parameters.migration
     )
 
 

@@ -108,6 +108,9 @@ def assume_migration(
     if path := inputs.migration:
         yearly = [s.read(edges, notes) / period.years for period, s in path.sources.items()]
         persons = path.over_steps(yearly, said)
+        if inputs.is_migration_national:
+            persons = share * persons
+            notes.append(f"No region has migration loaded: this has {share:.2%} of the country's.")
     else:
         persons = np.zeros((len(steps), 2, len(edges) - 1))
         is_ruled_out = parameters.migration == "zero"

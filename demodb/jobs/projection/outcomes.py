@@ -32,6 +32,7 @@ from demodb.model.periods import Period
 _LARGEST_BASE_GAP = 0.05
 """Regions that are further than this from their nation are not all of it."""
 
+_ROUNDING_GAP = 0.001
 _REASONED = (LackingInputError, BadInputError, MethodError)
 AnyTask = Task[Any]
 
@@ -181,36 +182,47 @@ def _ties(system: System) -> Ties:
     return Ties(bool(system.nation), sorted(departures.items()), ratio(gains, gains.sum()))
 
 
+def _tie_note(system: System, total: float) -> str:
+    """Says how the country and its regions were made to agree, and refuses if they cannot."""
+    regions = f"{len(system.regions)} regions of {system.country}"
+    summed = f"The {regions} were projected together, and the country is their sum."
+    if system.national_base is None:
+        return f"{summed} It has no count of its own at the base to show that none is missing."
+    national = float(system.national_base.read([]).sum())
+    if abs(total - national) > _LARGEST_BASE_GAP * national:
+        raise BadInputError(
+            f"the {regions} have {total:,.0f} people at the base, and the country "
+            f"{national:,.0f}: a region is missing, or counted twice"
+        )
+    gap = float(ratio(total - national, national))
+    opening = "Warning: at" if abs(gap) > _ROUNDING_GAP else "At"
+    differ = f"{opening} the base, the regions differ from the country's count by {gap:+.2%}."
+    if system.nation is None:
+        return f"{differ} {summed}"
+    return (
+        f"{differ} The {regions} were scaled to the country's projection in every cell; their "
+        "rates are shown as they were before that."
+    )
+
+
 def _together(
     system: System, parameters: ProjectionParameters, shelf: TableShelf
 ) -> tuple[Outcome, dict[str, list[str]]]:
     notes: dict[str, list[str]] = {area: [] for area in system.areas}
-    members, sizes = [], []
+    members, sizes = [], {}
     try:
+        for inputs in system.regions:
+            sizes[inputs] = float(inputs.people.read([]).sum())
+        total = sum(sizes.values())
         for inputs in system.members:
-            sizes.append(float(inputs.people.read([]).sum()))
-        total = sum(sizes[: len(system.regions)])
-        for inputs, size in zip(system.members, sizes, strict=True):
-            share = 1.0 if inputs is system.nation else float(ratio(size, total))
+            share = float(ratio(sizes.get(inputs, total), total))
             members.append(assume(inputs, parameters, shelf, notes[inputs.area], share))
     except _REASONED as error:
         raise type(error)(f"in {inputs.area}, {error}") from None
-    count = f"{len(system.regions)} regions of {system.country}"
-    if system.nation:
-        if abs(total - sizes[-1]) > _LARGEST_BASE_GAP * sizes[-1]:
-            raise BadInputError(
-                f"the {count} have {total:,.0f} people at the base, and the country "
-                f"{sizes[-1]:,.0f}: a region is missing, or counted twice"
-            )
-        note = (
-            f"The {count} were scaled to the country's projection in every cell; at the base by "
-            f"{sizes[-1] / total - 1:+.2%} in all. Rates are shown as they were before that."
-        )
-    else:
-        note = f"The {count} were projected together, and the country is their sum."
-        warned = [r.area for r in system.regions if any("Warning" in n for n in notes[r.area])]
-        if warned:
-            notes[system.country].append(f"Warning: see the warnings of {', '.join(warned)}.")
+    warned = [r.area for r in system.regions if any(n.startswith("Warning") for n in notes[r.area])]
+    if warned and system.nation is None:
+        notes[system.country].append(f"Warning: see the warnings of {', '.join(warned)}.")
+    note = _tie_note(system, total)
     for said in notes.values():
         said.append(note)
     return project(members, parameters, system.country, _ties(system)), notes

@@ -2,21 +2,23 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import LackingInputError
+from demodb.jobs.projection.history import known_at
 from demodb.jobs.projection.inputs import (
     Inputs,
     MortalityHistory,
     find_inputs,
+    find_migration_path,
     in_group,
     mortality_history,
 )
 from demodb.jobs.projection.parameters import Move, ProjectionParameters
-from demodb.jobs.sources.base_population import require_common_base
+from demodb.jobs.sources.base_population import Base, require_base, require_common_base
 from demodb.model.areas import AreaTree
 from demodb.model.periods import Period
 from demodb.model.slices import StoredSlice
@@ -40,6 +42,8 @@ class System:
     regions: tuple[Inputs, ...]
     nation: Inputs | None
     """The country's own projection, if the regions are constrained to it."""
+    national_base: Base | None
+    """What the regions should add up to, if the country has a count of that date."""
     routes: tuple[Route, ...]
     net_moves: tuple[float, ...]
     """For each region, persons per year."""
@@ -58,7 +62,8 @@ class System:
 
     @cached_property
     def slices(self) -> list[StoredSlice]:
-        return list(dict.fromkeys(stored for member in self.members for stored in member.slices))
+        parts = filter(None, [*self.members, self.national_base])
+        return list(dict.fromkeys(stored for part in parts for stored in part.slices))
 
 
 Recipe = Inputs | System
@@ -143,7 +148,16 @@ def _find_system(
         if not group:
             group, name = tuple(region.past_mortality for region in own), "all regions pooled"
         own = [in_group(region, group, name) for region in own]
-    return System(nation.area, tuple(own), next(iter(national), None), routes, net_moves)
+    if national:
+        return System(nation.area, tuple(own), national[0], bases[-1], routes, net_moves)
+    known = known_at(nation, bases[0].date) if past_only else nation
+    if not any(region.migration for region in own):
+        path = find_migration_path(known, own[0].steps, parameters)
+        own = [replace(region, migration=path, is_migration_national=True) for region in own]
+    count = None
+    with suppress(LackingInputError):
+        count = require_base(nation, bases[0].date)
+    return System(nation.area, tuple(own), None, count, routes, net_moves)
 
 
 def _moves(

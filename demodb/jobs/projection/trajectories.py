@@ -80,11 +80,11 @@ class _Drawn:
         mortality, births = self.assumed.mortality, self.assumed.births
         lived = mortality.person_years[t]
         if self.mortality and (curves := mortality.curves):
-            moved = sum(paths[t][..., None] * loadings[t] for loadings, paths in self.mortality)
-            lived = curves.tables.person_years(curves.log_rates[t] + moved, self.edges)
+            moves = (paths[t][..., None] * loadings[t] for loadings, paths in self.mortality)
+            lived = curves.tables.person_years(sum(moves, curves.log_rates[t]), self.edges)
             lived *= self.correction[t]
         rule = np.repeat(self.assumed.migrants.rules[t][None], self.count, axis=0)
-        rule[:, PERSONS] += self.migration[t][..., None] * age_shares(mortality.edges) / 2
+        rule[:, PERSONS] += self.migration[t][..., None] * (age_shares(mortality.edges) / 2)
         return Rates(
             np.broadcast_to(lived, (self.count, *lived.shape[-2:])),
             self.fertility[t] * births.fertility[t],
