@@ -35,6 +35,8 @@ _BIRTH_RATES = (0.001, 0.2)
 _LEAST_RATE = 1e-4
 _LARGE_OPEN_GROUP = 0.15
 _LONGEST_LIFE = 100
+_FEWEST_DEATHS = 90
+"""Whole numbers that add up to less are counts, and not rounded percentages."""
 _AGES_NAMED = 6
 
 
@@ -114,6 +116,8 @@ def _of_deaths(deaths: Schedule, given: MalthusianParameters, notes: list[str]) 
     ages = floats(deaths.edges[:-1])
     remaining = given.open_expectancy or malthusian.usual_open_expectancy(ages[-1])
     notes.append(f"Life expectancy at {ages[-1]:g} was taken as {remaining:.3g} years.")
+    if 0 < (total := deaths.values.sum()) < _FEWEST_DEATHS and not np.any(deaths.values % 1):
+        notes.append(f"Warning: small numbers. The survival curve rests on {total:.0f} deaths.")
     if ages[1] > 1:
         notes.append(
             "Warning: infants are not set apart, so the first group's deaths stand at its middle "

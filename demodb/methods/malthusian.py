@@ -63,8 +63,10 @@ def _by_age(values: ArrayLike, ages: ArrayLike, what: str) -> tuple[Array, Array
     starts = increasing_ages(ages, column.shape[-1])
     if starts[0] != 0 or len(starts) < 3:
         raise MethodError(f"the {what} must be given from age 0, in three groups or more")
-    if not (np.all(np.isfinite(column) & (column >= 0)) and column.any(-1).all()):
-        raise MethodError(f"the {what} cannot be missing, negative or zero at every age")
+    if not np.all(np.isfinite(column) & (column >= 0)):
+        raise MethodError(f"the {what} cannot be missing or negative at any age")
+    if not column.any(-1).all():
+        raise MethodError(f"every age has zero {what}")
     return column, starts
 
 

@@ -117,6 +117,13 @@ def test_the_families_recover_one_simulated_population_through_the_database(db):
     close([second.person_years, third.person_years], [truth.person_years] * 2, 1e-9)
 
 
+def test_few_deaths_and_an_open_group_that_starts_young_are_warned_of(db):
+    load(db, rows("deaths", [0, 1, 5, 30, 60], [3, 1, 2, 6, 28]))
+    warnings = str(run(db, known="deaths", r=0.01).warnings)
+    assert "rests on 40 deaths" in warnings
+    assert "open group holds 70%" in warnings
+
+
 def test_rates_of_the_two_sexes_do_not_ask_for_a_total(db):
     load(
         db,
