@@ -35,6 +35,9 @@ from demodb.model.slices import StoredSlice
 from demodb.model.terms import Sex
 from demodb.store.models.core_results import StablePopulationRow
 
+_USUAL_WIDTH = 5
+_MINOR_SHARE = 0.1
+
 
 @dataclass(frozen=True, slots=True)
 class Inputs:
@@ -126,6 +129,14 @@ def _read_births(task: Task[Inputs], notes: list[str]) -> Births:
     births = task.recipe.reproduction.read(notes)
     if not births.rates.values.any():
         raise LackingInputError("there are no births at any age, so no stable population exists")
+    widths = np.diff(births.rates.edges)
+    if widths.max() > _USUAL_WIDTH:
+        borne = births.rates.values * widths
+        if (share := borne[widths > _USUAL_WIDTH].sum() / borne.sum()) > _MINOR_SHARE:
+            notes.append(
+                f"Warning: {share:.0%} of fertility is in groups over {_USUAL_WIDTH} years wide, "
+                "so the mothers' ages, and all that follows from them, are rough."
+            )
     return births
 
 

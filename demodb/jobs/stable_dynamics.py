@@ -38,6 +38,7 @@ class StableParameters(Conventions):
 
 
 _Batch = Batch[StableParameters, Any]
+_YOUNGEST_MOTHERS = 10
 
 
 def store(
@@ -51,6 +52,10 @@ def store(
 ) -> None:
     """The tasks share their tables' batch and their mothers' ages; `women` are by row."""
     step, edges = batch.parameters.leslie_step, floats(fertility[0].edges)
+    # A first group such as 0-14, which the women's ages can force, has no mothers under ten.
+    spans = edges.copy()
+    if edges[0] < _YOUNGEST_MOTHERS < edges[1]:
+        spans[0] = _YOUNGEST_MOTHERS
     fertile = daughters > 0
     ends = np.ceil(np.where(fertile, edges[1:], 0).max(-1) / step).astype(int).tolist()
     settles = fertile.sum(-1) > 1
@@ -66,14 +71,14 @@ def store(
         grid = _grid(step, size)
         lived = person_years_between(stacked([tables[row] for row in rows]), grid) / RADIX
         lived = np.minimum.accumulate(lived, -1)
-        maternity = ratio(spread(daughters[rows], edges, grid), lived)
+        maternity = ratio(spread(daughters[rows], spans, grid), lived)
         return leslie.leslie_matrix(lived, maternity, 1.0, step)
 
     for size, rows in grouped(range(len(tasks)), ends.__getitem__).items():
         alike, matrix = [tasks[row] for row in rows], matrices(rows, size)
         analysis = leslie.analyse(matrix)
         borne = floats([fertility[row].values for row in rows]) * np.diff(edges)
-        _store_matrix(batch, alike, matrix, analysis, spread(borne, edges, _grid(step, size)))
+        _store_matrix(batch, alike, matrix, analysis, spread(borne, spans, _grid(step, size)))
         batch.indicator(alike, "damping_ratio", analysis.damping_ratio, where=settles[rows])
         _store_wave(batch, alike, analysis, daughters[rows], edges, r[rows], settles[rows])
 
@@ -151,6 +156,8 @@ def _store_wave(
     guess = (np.log(np.take_along_axis(values, leading, -1)) / step).astype(np.complex128)
     root = refine_roots(daughters, (edges[:-1] + edges[1:]) / 2, guess, rounds=6)[:, 0]
     found = settles & (root.imag > 1e-6) & (np.abs(root - guess[:, 0]) < guess[:, 0].imag / 2)
+    # Groups cannot show a wave shorter than two of them.
+    found &= root.imag < math.pi / np.diff(edges)[daughters.argmax(-1)]
     batch.indicator(tasks, "birth_wave_length", 2 * math.pi / root.imag, where=found)
     batch.indicator(tasks, "birth_wave_damping", r - root.real, where=found)
     for row in np.flatnonzero(settles & ~found).tolist():

@@ -263,6 +263,7 @@ def solve(
     roots = [root for root in roots if abs(measure(root) - value) < 1e-9]
     if not roots:
         where = f" at age {age:g}" if is_share else ""
+        values = np.clip(values, 0, 1)
         ends = family(floats(between))
         unknown = "r" if np.ptp(ends.growth_rate) else "the birth rate"
         raise MethodError(

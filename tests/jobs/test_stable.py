@@ -130,3 +130,15 @@ def test_women_in_ten_year_groups_have_no_distance_and_a_note(db):
     load_rates(db, women=1000, ages=range(0, 90, 10))
     assert "do not form groups of 5 years" in notes(db, "stable")
     assert db.show("indicators", indicator="distance_from_stable").empty
+
+
+def test_wide_groups_of_mothers_are_warned_of_and_young_children_bear_none(db):
+    load(
+        db,
+        rows("mortality-rate", ABRIDGED, gompertz(ABRIDGED)),
+        rows("births", [10, 15, 30], [3, 120, 80], last=50, sex="total"),
+        rows("population", [0, 15, 30, 50], 1000),
+    )
+    assert db.run("stable").failed == 0
+    assert "groups over 5 years wide" in notes(db, "stable")
+    close(db.show("leslie_matrices").cumulated_fertility[:2], 0, 0)
