@@ -1,0 +1,19 @@
+"""A filled SQLite database for each released schema, as the release of that schema wrote it."""
+
+import lzma
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+
+
+def path_of(revision):
+    return FOLDER / f"{revision}.sqlite.xz"
+
+
+def thaw(revision, folder):
+    if not path_of(revision).exists():
+        raise LookupError(f"schema {revision} has no frozen database; run: python -m tests.frozen")
+    (path := folder / f"{revision}.sqlite").write_bytes(
+        lzma.decompress(path_of(revision).read_bytes())
+    )
+    return str(path)

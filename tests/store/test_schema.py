@@ -1,0 +1,128 @@
+"""The migrations give the models' schema, and lose no row of any released one."""
+
+import subprocess
+import sys
+
+import pytest
+from alembic import command
+from alembic.autogenerate import compare_metadata
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import MetaData, inspect, select
+
+import demodb
+from demodb.store import schema
+from demodb.store.autogenerate import changed_views
+from demodb.store.connection import connect
+from demodb.store.location import Location
+from demodb.store.models.base import Base
+from demodb.store.views import BY_RELEASE, HISTORY, views
+from tests import frozen
+from tests.conftest import ROOT
+from tests.support import later_schema, office
+from tests.support.databases import execute, is_postgres, raw, read, snapshot
+
+
+def differences(target):
+    with connect(Location.parse(target)) as store, store.reading() as connection:
+        context = MigrationContext.configure(connection, opts={"compare_server_default": True})
+        found = compare_metadata(context, Base.metadata)
+        inspector = inspect(connection)
+        for name in {*inspector.get_view_names(), *views()}:
+            if name not in views():
+                found.append(name)
+                continue
+            columns = connection.exec_driver_sql(f"SELECT * FROM {name} LIMIT 0").keys()
+            found += [name] * (list(columns) != views()[name].column_names)
+        return found + (list(changed_views(connection)) if store.is_sqlite else [])
+
+
+def test_the_migrated_schema_equals_the_models(target):
+    assert differences(target) == []
+
+
+def test_the_list_of_revisions_is_that_of_the_migrations():
+    scripts = ScriptDirectory(str(ROOT / "migrations")).walk_revisions()
+    assert tuple(script.revision for script in scripts)[::-1] == schema.REVISIONS
+
+
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+def test_alembic_upgrades_from_the_checkout(copies, kind):
+    target = copies.unused(kind)
+    arguments = ["-m", "alembic", "-x", f"db={target}", "upgrade", "head"]
+    subprocess.run([sys.executable, *arguments], cwd=ROOT, check=True)
+    assert demodb.connect(target).load(office.deaths()).files[0].load_id == 1
+
+
+def as_postgres(path, revision, url):
+    """The frozen rows in a PostgreSQL database that has been migrated up to their revision only."""
+    config = Config()
+    config.set_main_option("script_location", str(ROOT / "migrations"))
+    with (
+        connect(Location.parse(path)) as source,
+        connect(Location.parse(url), create=True) as store,
+        store.writing() as connection,
+    ):
+        config.attributes["connection"] = connection
+        command.upgrade(config, revision)
+        (tables := MetaData()).reflect(connection, only=lambda name, _: name.startswith("_"))
+        connection.exec_driver_sql("SET session_replication_role = replica")  # any order will do
+        for table in tables.sorted_tables:
+            with store.driver.cursor().copy(f"COPY {table.name} FROM STDIN") as copy:
+                for row in source.connection.execute(select(table)):
+                    copy.write_row(row)
+    return url
+
+
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+@pytest.mark.parametrize("revision", schema.REVISIONS)
+def test_a_released_database_upgrades_with_every_row(revision, kind, tmp_path, copies, monkeypatch):
+    target = frozen.thaw(revision, tmp_path)
+    listed = execute(target, "SELECT name FROM sqlite_master WHERE type = 'view'")
+    # A view that has a history is part of it, and so are its releases.
+    names = [name for (name,) in listed if not name.endswith(BY_RELEASE) or "indicators" in name]
+    before = snapshot(target, [name for name in names if name + HISTORY not in names])
+    assert all(before[name] for name in ("loads", "releases", "lineage", "indicators_by_release"))
+    if kind == "postgresql":
+        target = as_postgres(target, revision, copies.unused(kind))
+    db = demodb.connect(target)
+    db.upgrade()
+    assert differences(target) == [], (
+        "if the schema is unreleased: python -m tests.frozen --replace"
+    )
+    later_schema.install(monkeypatch, tmp_path)
+    assert db.upgrade()
+    with raw(target) as connection:
+        for name, rows in before.items():
+            after = read(connection, name, ", ".join(f'"{c}"' for c in rows[0]) if rows else "*")
+            if name in ("areas", "countries", "indicator_definitions"):
+                # An upgrade may add to these, and reword them.
+                key = next(iter(rows[0]))
+                assert {row[key] for row in rows} <= {row[key] for row in after}
+            else:
+                assert after == rows, name
+    assert db.verify(quick=True).findings == []
+    assert office.revise(db, tmp_path, 5)
+    assert db.run("life-table", dataset="main").computed >= 2
+
+
+def test_upgrade_keeps_a_copy_and_users_own_views(any_db, target, tmp_path, cli, monkeypatch):
+    office.first_delivery(any_db, tmp_path)
+    execute(target, "CREATE VIEW mine AS SELECT year, value FROM indicators")
+    before = snapshot(target, ["mine", "alembic_version", "deaths"])
+    assert not any_db.upgrade()
+    assert not list(tmp_path.glob("*.bak"))
+    older = schema.REVISIONS[-1]
+    with monkeypatch.context() as patch:
+        later_schema.install(patch, tmp_path)
+        for arguments in (["status"], ["run"], ["load", tmp_path / "deaths.csv"]):
+            refused = cli("--db", target, *arguments)
+            assert (refused.exit_code, "Run `demodb upgrade`" in refused.stderr) == (1, True)
+        assert cli("--db", target, "upgrade").exit_code == 0
+    assert snapshot(target, ["mine"])["mine"] == before["mine"]
+    if not is_postgres(target):
+        assert snapshot(f"{target}.schema-{older}.bak", before) == before
+    for arguments in (["status"], ["upgrade"], ["init"]):
+        refused = cli("--db", target, *arguments)
+        assert (refused.exit_code, "a newer demodb" in refused.stderr) == (1, True)
