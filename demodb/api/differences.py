@@ -11,6 +11,7 @@ from demodb.api.handle import Handle
 from demodb.api.selection import Filters, listed, result_filters
 from demodb.errors import DemodbError, UsageError, suggest
 from demodb.store import lineage, moments
+from demodb.store.eras import Moment
 from demodb.store.lineage import Record
 from demodb.store.moments import Time
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 OneOrTwo: TypeAlias = T | Sequence[T] | None
 Pair = tuple[Record | None, Record | None]
+_NOT_RUN = "The results of {} predate its last load or retraction; --inputs compares the data."
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Difference:
     after: str
     """The two sides, in words."""
     results: "pd.DataFrame"
-    """A row for each result that differs: `status` is changed, added or withdrawn."""
+    """A row for each result, or slice, that differs: `status` is changed, added or withdrawn."""
     figures: "pd.DataFrame"
     """A row for each figure that differs, with `before`, `after`, `change` and `percent`."""
 
@@ -49,8 +51,12 @@ class Move(NamedTuple):
 
 
 class _Side(NamedTuple):
-    run: int
+    moment: Moment
     label: str
+
+    @property
+    def run(self) -> int:
+        return self.moment.run
 
 
 class _Comparison(NamedTuple):
@@ -70,6 +76,8 @@ class Differences(Handle):
         run: OneOrTwo[int] = None,
         variant: OneOrTwo[str] = None,
         version: OneOrTwo[int] = None,
+        load: int | None = None,
+        inputs: bool = False,
         view: str | Sequence[str] = (),
         threshold: float = 0,
         **filters: object,
@@ -81,8 +89,11 @@ class Differences(Handle):
         before; with none, it is the last run that changed a result. `filters` are dataset, job,
         area, sex, year and indicator. Without `view` the figures are the indicators' values;
         `threshold` leaves out those that moved by no more than that many percent.
+
+        With `inputs` the loaded data is compared, and not the results; `load` gives what one load
+        changed in it.
         """
-        from demodb.api import figures
+        from demodb.api import figures, revisions
 
         tables = figures.find_tables(listed(view))
         variants, versions = listed(variant), listed(version)
@@ -92,12 +103,28 @@ class Differences(Handle):
             of_results = {name: values for name, values in wanted.items() if name != "indicator"}
             if max(len(sides), len(variants), len(versions)) > 2:
                 raise UsageError("diff compares two sides, and was given more.")
+            if inputs or load is not None:
+                if tables or versions or wanted.keys() & {"variant", "job", "indicator"}:
+                    raise UsageError("Inputs have no view, version, variant, job or indicator.")
+                if load is not None and sides:
+                    raise UsageError("--load says what one load changed: give no other side.")
+                first, last = (
+                    _both(connection, sides, bool(listed(run)))
+                    if load is None
+                    else _around_load(connection, load)
+                )
+                found = revisions.compare(connection, first.moment, last.moment, wanted, threshold)
+                return Difference(first.label, last.label, *found)
             if len(variants) == 2:
                 compared = _of_variants(connection, sides, versions, of_results)
             elif versions:
                 compared = _of_versions(connection, sides, versions, of_results)
             else:
-                compared = _of_states(connection, sides, bool(listed(run)), of_results)
+                compared = _of_states(
+                    connection, *_both(connection, sides, bool(listed(run))), of_results
+                )
+                if compared.after.moment != moments.after_run(connection, compared.after.run):
+                    self._progress.say(_NOT_RUN.format(compared.after.label))
             results = _described(connection, compared)
             moved = figures.compare(connection, results, tables, wanted, threshold)
         if threshold or wanted.keys() & {"sex", "year", "indicator"}:
@@ -110,7 +137,7 @@ def moves_of_run(connection: Connection, run_id: int, threshold: float) -> list[
     """The indicators that a run moved by more than a percentage, the furthest first."""
     from demodb.api import figures
 
-    compared = _of_states(connection, [_after(run_id)], True, {})
+    compared = _of_states(connection, *_both(connection, [_after(connection, run_id)], True), {})
     revised = compared._replace(pairs=[(old, new) for old, new in compared.pairs if old and new])
     moved = figures.compare(connection, _described(connection, revised), (), {}, threshold)
     moved = moved.dropna(subset=["change"])
@@ -118,23 +145,41 @@ def moves_of_run(connection: Connection, run_id: int, threshold: float) -> list[
     return [Move(*row) for row in moved[list(Move._fields)].to_numpy(object).tolist()]
 
 
-def _after(run: int, label: str = "") -> _Side:
-    state = f"run {run}" if run else "before any run"
-    return _Side(run, f"{label} ({state})" if label else state if run else "the start")
+def _named(label: str, moment: Moment) -> _Side:
+    return _Side(moment, f"{label} ({f'run {moment.run}' if moment.run else 'before any run'})")
+
+
+def _after(connection: Connection, run: int) -> _Side:
+    return _Side(moments.after_run(connection, run), f"run {run}" if run else "the start")
 
 
 def _now(connection: Connection) -> _Side:
-    return _after(moments.present(connection).run, "now")
+    return _named("now", moments.present(connection))
 
 
 def _states(
     connection: Connection, releases: Iterable[Any], times: Iterable[Any], runs: Iterable[Any]
 ) -> list[_Side]:
     """Earliest first."""
-    sides = [_after(moments.of_release(connection, str(n)).run, f'release "{n}"') for n in releases]
-    sides += [_after(moments.at_time(connection, when).run, str(when)) for when in times]
-    sides += [_after(moments.require_run(connection, number)) for number in runs]
-    return sorted(sides, key=lambda side: side.run)
+    sides = [_named(f'release "{n}"', moments.of_release(connection, str(n))) for n in releases]
+    sides += [_named(str(when), moments.at_time(connection, when)) for when in times]
+    sides += [_after(connection, moments.require_run(connection, number)) for number in runs]
+    return sorted(sides, key=lambda side: side.moment)
+
+
+def _both(connection: Connection, sides: list[_Side], is_run: bool) -> tuple[_Side, _Side]:
+    """The sides that were given, with those that go without saying."""
+    if len(sides) == 2:
+        return sides[0], sides[1]
+    if sides and not is_run:
+        return sides[0], _now(connection)
+    last = sides[0] if sides else _after(connection, moments.last_changing_run(connection))
+    return _after(connection, moments.run_before(connection, last.run)), last
+
+
+def _around_load(connection: Connection, number: int) -> tuple[_Side, _Side]:
+    after = moments.after_load(connection, number)
+    return _Side(after._replace(load=number - 1), f"before load {number}"), _Side(after, "after it")
 
 
 def _paired(before: Mapping[Any, Record], after: Mapping[Any, Record]) -> list[Pair]:
@@ -142,15 +187,7 @@ def _paired(before: Mapping[Any, Record], after: Mapping[Any, Record]) -> list[P
     return [(a, b) for a, b in pairs if not (a and b and a.fingerprint == b.fingerprint)]
 
 
-def _of_states(
-    connection: Connection, sides: list[_Side], is_run: bool, filters: Filters
-) -> _Comparison:
-    if not sides:
-        sides, is_run = [_after(moments.last_changing_run(connection))], True
-    if len(sides) == 1:
-        earlier = _after(moments.run_before(connection, sides[0].run))
-        sides = [earlier, *sides] if is_run else [*sides, _now(connection)]
-    first, last = sides
+def _of_states(connection: Connection, first: _Side, last: _Side, filters: Filters) -> _Comparison:
     differing = lineage.not_shared_by(first.run, last.run)
     records = lineage.read_records(connection, differing, *lineage.matching(filters))
     before = {r.identity: r for r in records if r.run_id <= first.run}
@@ -179,7 +216,7 @@ def _of_variants(
         {(r.job, *r.identity[2:]): r for r in records if r.variant == name and r.job in jobs}
         for name in names
     )
-    first, second = (_Side(at.run, f'variant "{name}"') for name in names)
+    first, second = (_Side(at.moment, f'variant "{name}"') for name in names)
     lone = (f"only {first.label} covers it", f"only {second.label} covers it")
     return _Comparison(first, second, _paired(before, after), lone)
 
@@ -195,7 +232,7 @@ def _of_versions(
     if not after:
         raise DemodbError(f"No such result has a version {numbers[1]}.")
     pairs = _paired({key: before[key] for key in before if key in after}, after)
-    first, second = (_Side(0, f"version {n}" if n else "the start") for n in numbers)
+    first, second = (_Side(Moment(0, 0, 0), f"version {n}" if n else "the start") for n in numbers)
     return _Comparison(first, second, pairs)
 
 

@@ -52,7 +52,7 @@ def compare(
             floats = [c.name for c in model.__table__.c if isinstance(c.type, Float)]
             moved = _moved(connection, model, floats if tables else ["value"], pairs)
             if moved is not None:
-                parts.append(_kept(_labelled(model, moved, pairs), filters, threshold))
+                parts.append(beyond(_kept(_labelled(model, moved, pairs), filters), threshold))
     return pd.concat(parts).sort_index(kind="stable") if parts else pd.DataFrame(columns=COLUMNS)
 
 
@@ -97,20 +97,27 @@ def _labelled(model: Model, moved: pd.DataFrame, pairs: pd.DataFrame) -> pd.Data
     figure = moved["column"]
     if named := next((name for name in _NAMES if name in moved), None):
         figure = moved[named] + np.where(figure == "value", "", " " + figure)
-    before, after = moved["before"].to_numpy(), moved["after"].to_numpy()
-    with np.errstate(all="ignore"):
-        percent = 100 * (after - before) / np.abs(before)
     labelled = pairs.loc[moved.index].assign(
         **own,
         view=model.view,
         figure=figure.to_numpy(),
         detail=_details(moved, [k for k in _keys(model) if k not in (*_PLACE, named, "date")]),
-        before=before,
-        after=after,
-        change=after - before,
-        percent=np.where(np.isfinite(percent), percent, np.nan),
+        before=moved["before"].to_numpy(),
+        after=moved["after"].to_numpy(),
     )
-    return labelled[COLUMNS].astype({"year": "Int64"})
+    return measured(labelled)[COLUMNS].astype({"year": "Int64"})
+
+
+def measured(figures: pd.DataFrame) -> pd.DataFrame:
+    """With `change` and `percent`; there is no percentage of zero."""
+    change, size = figures["after"] - figures["before"], figures["before"].abs()
+    return figures.assign(change=change, percent=100 * change / size.where(size > 0))
+
+
+def beyond(figures: pd.DataFrame, threshold: float) -> pd.DataFrame:
+    """Those that moved by more than a percentage; with none, also those that came or went."""
+    is_beyond = figures["change"].abs() > figures["before"].abs() * threshold / 100
+    return figures[is_beyond.to_numpy()] if threshold else figures
 
 
 def _details(moved: pd.DataFrame, keys: list[str]) -> list[str]:
@@ -125,12 +132,10 @@ def _details(moved: pd.DataFrame, keys: list[str]) -> list[str]:
     return [", ".join(filter(None, row)) for row in zip(*words, [""] * len(moved), strict=True)]
 
 
-def _kept(figures: pd.DataFrame, filters: Filters, threshold: float) -> pd.DataFrame:
+def _kept(figures: pd.DataFrame, filters: Filters) -> pd.DataFrame:
     keep = np.ones(len(figures), bool)
     for name, column in (("sex", "sex"), ("year", "year"), ("indicator", "figure")):
         if name in filters:
             values = figures[column].str.split().str[0] if name == "indicator" else figures[column]
             keep &= values.isin(filters[name]).to_numpy(bool)
-    if threshold:
-        keep &= (figures["change"].abs() > figures["before"].abs() * threshold / 100).to_numpy()
     return figures[keep]

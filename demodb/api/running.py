@@ -65,6 +65,14 @@ def _prepare(store: Store, requests: Sequence["Request"]) -> _Work:
     wanted = resolve(requests, known, finder)
     if finder.created:
         raise DemodbError(f"Nothing is loaded for {finder.created[0].code}.")
+    for variant in known.values():
+        try:
+            registry.parse_parameters(registry.find_job(variant.job), variant.parameters)
+        except DemodbError as error:
+            raise DemodbError(
+                f'The stored variant "{variant.name}" can no longer be run. {error}\n'
+                "Correct it with `demodb run --set`, or remove it with `demodb drop`."
+            ) from None
     names = steps.known_datasets(known, datasets)
     for request in requests:
         if request.dataset is not None and request.dataset not in names:

@@ -18,20 +18,21 @@ _MOST_CAUSES = 20
 
 def paragraphs(difference: "Difference", *, every: bool, by_view: bool) -> Iterator[list[str]]:
     results, figures = difference.results, difference.figures
+    noun = "result" if "job" in results else "slice"
     sides = f"From {difference.before} to {difference.after}"
     if results.empty:
         yield wrapped(f"{sides}: no differences.")
         return
     tally = results.status.value_counts()
     counts = (f"{tally[s]:,} {s}" for s in ("changed", "added", "withdrawn") if s in tally)
-    yield wrapped(f"{sides}. Results: {', '.join(counts)}.")
+    yield wrapped(f"{sides}. {noun.capitalize()}s: {', '.join(counts)}.")
     causes = results.cause.value_counts().index
     for cause in causes[: None if every else _MOST_CAUSES]:
         own, moved = results[results.cause == cause], figures[figures.cause == cause]
         lines = wrapped(cause, lead="Cause: ")
         for status in ("changed", "added", "withdrawn"):
             if len(some := own[own.status == status]):
-                lines += wrapped(f"{counted(len(some), 'result')} {status}: {_extent(some)}", 2)
+                lines += wrapped(f"{counted(len(some), noun)} {status}: {_extent(some)}", 2)
         moved = moved[moved.status == "changed"]
         if (still := (own.status == "changed").sum() - moved.after_id.nunique()) > 0:
             hint = "in this view" if by_view else "among the indicators; --view compares the rest"
@@ -40,8 +41,7 @@ def paragraphs(difference: "Difference", *, every: bool, by_view: bool) -> Itera
         if not every and len(moved) > _MOST_LISTED:
             yield from _largest(moved)
             continue
-        for (dataset, variant, area), rows in moved.groupby(["dataset", "variant", "area"]):
-            yield wrapped(f"{area} ({dataset}, {variant})", 2) + _table(rows)
+        yield from _tables(moved)
     if not every and len(causes) > _MOST_CAUSES:
         yield [f"There are {len(causes) - _MOST_CAUSES} more causes; --all lists them."]
 
@@ -50,7 +50,17 @@ def _extent(results: "pd.DataFrame") -> str:
     areas = sorted(set(results.area))
     where = ", ".join(areas) if len(areas) < 4 else counted(len(areas), "area")
     years = span(results.year.min(), results.year.max())
-    return f"{', '.join(sorted(set(results.job)))}; {where}; {years}"
+    return (
+        f"{', '.join(sorted(set(results['job' if 'job' in results else 'figure'])))}; "
+        f"{where}; {years}"
+    )
+
+
+def _tables(figures: "pd.DataFrame") -> Iterator[list[str]]:
+    groups = figures.groupby(["dataset", "variant", "area"], dropna=False)
+    for (dataset, variant, area), rows in groups:
+        source = f"{dataset}, {variant}" if isinstance(variant, str) else dataset
+        yield wrapped(f"{area} ({source})", 2) + _table(rows)
 
 
 def _table(rows: "pd.DataFrame") -> list[str]:
@@ -58,14 +68,14 @@ def _table(rows: "pd.DataFrame") -> list[str]:
         (
             *(int(row["year"]), row["sex"], f"{row['figure']} {row['detail']}".strip()),
             *(None if row[side] != row[side] else row[side] for side in ("before", "after")),
-            percentage(row["percent"]),
+            _percentage(row["percent"]),
         )
         for row in rows.sort_values(["year", "sex"], kind="stable").to_dict("records")
     ]
     return indented(table_lines(("year", "sex", "figure", "before", "after", "change"), cells))
 
 
-def percentage(percent: float) -> str:
+def _percentage(percent: float) -> str:
     if percent != percent:
         return ""
     return f"{percent:+.0f}%" if abs(percent) >= 10 else f"{percent:+.2g}%"
@@ -76,5 +86,4 @@ def _largest(moved: "pd.DataFrame") -> Iterator[list[str]]:
     order = moved.change.abs().fillna(-1).sort_values(ascending=False, kind="stable").index
     largest = moved.loc[order].drop_duplicates(["view", "figure"]).sort_index()
     yield wrapped(f"{len(moved):,} figures moved (--all lists them). The largest move of each:", 2)
-    for (dataset, variant, area), rows in largest.groupby(["dataset", "variant", "area"]):
-        yield wrapped(f"{area} ({dataset}, {variant})", 2) + _table(rows)
+    yield from _tables(largest)

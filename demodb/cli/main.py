@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import sys
 from typing import Any
 
@@ -10,6 +11,13 @@ import click
 from demodb import __version__
 from demodb.cli import commands
 from demodb.cli.context import Settings, plain
+
+
+def _shown(message: str) -> str:
+    """A message may quote an argument, and that may be a URL that was put in the wrong place."""
+    return re.sub(
+        r"(:/+[^:/\s]*:)\S*(?=@)|(password=)[^&\s]*", r"\1\2***", plain(message, lines=True)
+    )
 
 
 class _Commands(click.Group):
@@ -36,8 +44,13 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except DemodbError as error:
-            click.echo(f"Error: {plain(str(error), lines=True)}", err=True)
+            click.echo(f"Error: {_shown(str(error))}", err=True)
             sys.exit(2 if isinstance(error, UsageError) else 1)
+        except click.UsageError as error:
+            message = _shown(error.format_message())
+            if isinstance(error, click.NoSuchOption) and error.option_name in ("--db", "--wait"):
+                message = f"{error.option_name} goes before the command."
+            raise click.UsageError(message, error.ctx) from None
         except BrokenPipeError:
             raise
         except OSError as error:

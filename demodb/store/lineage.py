@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, or_, select, text
 
 from demodb.model.periods import Period
 from demodb.store import bulk
-from demodb.store.eras import SLICE_KEY
+from demodb.store.eras import SLICE_KEY, Moment, Past
 from demodb.store.models.inputs import DeliveryRow
 from demodb.store.models.provenance import LineageRow, UpstreamRow
 from demodb.store.moments import LOAD, RETRACTION, RUN, in_utc
@@ -169,6 +169,13 @@ def read_inputs(connection: Connection, ids: Iterable[int]) -> dict[int, Input]:
             connection, query, SLICE.c.id, ids
         )
     }
+
+
+def slices_only_in(connection: Connection, moment: Moment, other: Moment) -> list[int]:
+    """The loaded slices that were current at one moment, but not at the other."""
+    here, there = Past(*moment), Past(*other)
+    conditions = f"s.result_id IS NULL AND {here.slice_prevails} AND NOT ({there.slice_prevails})"
+    return list(connection.scalars(text(f"SELECT s.id FROM _slice s WHERE {conditions}")))
 
 
 def read_deliveries(

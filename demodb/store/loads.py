@@ -48,6 +48,8 @@ def write_load(
     add_dataset(connection, record.dataset, derived=False)
     load_id = bulk.next_id(connection, LOAD)
     values = {"id": load_id, "loaded_at": datetime.now(UTC), **asdict(record)}
+    # A file's name need not be UTF-8.
+    values["file_name"] = record.file_name.encode(errors="backslashreplace").decode()
     counts = {"new": len(new) - len(superseded), "revised": len(superseded)}
     values |= {**counts, "unchanged": len(unchanged), "last_run": moments.present(connection).run}
     connection.execute(insert(LOAD).values({**values, "seal": ""}))

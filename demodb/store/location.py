@@ -34,7 +34,8 @@ class Location:
             return cls._of_file(url.database or ":memory:")
         if url.get_backend_name() not in ("postgresql", "postgres"):
             raise DemodbError(f"demodb works with SQLite files and PostgreSQL. {_URL_FORM}")
-        if "@" in f"{url.host}{url.database}":
+        # With a bare @ in the password, its end would be taken for the host, and shown.
+        if "@" in f"{url.host}{url.database}" or re.search(r"://[^:/]*:[^@]*@.*@", text):
             raise DemodbError(f"The database's URL cannot be read. {_URL_FORM}")
         secrets = [key for key in url.query if "password" in key.lower()]
         shown = url.difference_update_query(secrets).render_as_string(hide_password=True)

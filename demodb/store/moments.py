@@ -59,6 +59,13 @@ def after_run(connection: Connection, run_id: int) -> Moment:
     return Moment(run_id, *inputs)
 
 
+def after_load(connection: Connection, load_id: int) -> Moment:
+    if not 0 < load_id <= _last(connection, LOAD):
+        raise DemodbError(f"There is no load {load_id}. `demodb log` lists the loads.")
+    run = connection.execute(select(LOAD.c.last_run).where(LOAD.c.id == load_id)).scalar_one()
+    return Moment(run, load_id, _last(connection, RETRACTION, RETRACTION.c.last_load < load_id))
+
+
 def run_before(connection: Connection, run_id: int) -> int:
     return _last(connection, RUN, RUN.c.finished_at.is_not(None), RUN.c.id < run_id)
 

@@ -28,9 +28,8 @@ class Retraction:
 
 
 def retract(connection: Connection, load_id: int, reason: str) -> Retraction:
+    moments.after_load(connection, load_id)  # refuses a number that is no load's
     last = moments.present(connection)
-    if not 0 < load_id <= last.load:
-        raise DemodbError(f"There is no load {load_id}. `demodb log` lists the loads.")
     if connection.scalar(select(RETRACTION.c.id).where(RETRACTION.c.load_id == load_id)):
         raise DemodbError(f"Load {load_id} is retracted already. Load its file again to undo that.")
     load = connection.execute(select(LOAD).where(LOAD.c.id == load_id)).one()

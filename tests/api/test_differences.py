@@ -83,6 +83,26 @@ def test_parameters_methods_and_drops_are_named_as_causes(db, tmp_path, monkeypa
     assert causes(db.diff()) == {("withdrawn", "run 4 dropped the variant life-table (v)")}
 
 
+def test_inputs_are_compared_age_by_age(any_db, target, tmp_path, cli):
+    first_delivery(any_db, tmp_path)
+    any_db.release("before")
+    women = deaths(2020, sexes=["female"])
+    corrected = women.assign(value=women.value + 7 * (women.age_start == 40))
+    any_db.load(office.write(tmp_path / "revision.csv", corrected, deaths(2021), deaths(2022)))
+    for sides in ({"load": 3}, {"release": "before", "inputs": True}):
+        difference = any_db.diff(**sides)
+        moved = difference.figures.query("status == 'changed'")
+        assert moved[
+            ["sex", "year", "figure", "detail", "change", "cause"]
+        ].to_numpy().tolist() == [["female", 2020, "deaths", "age 40-44", 7, REVISED]]
+        assert difference.results.status.value_counts().to_dict() == {"added": 2, "changed": 1}
+    assert any_db.diff(load=3, year=2021).figures.empty
+    assert "deaths age 40-44" in cli("--db", target, "diff", "--load", 3).stdout
+    assert "--inputs compares the data" in cli("--db", target, "diff", "--release", "before").stderr
+    any_db.retract(3)
+    assert any_db.diff(release="before", inputs=True).results.empty
+
+
 def test_diff_prints_for_people_and_for_programs(db, sqlite_target, tmp_path, cli):
     first_delivery(db, tmp_path)
     revise(db, tmp_path)
@@ -163,3 +183,36 @@ def test_explain_names_the_load_that_took_over_from_a_retracted_one(db, tmp_path
         ("again.csv", False),
     ]
     assert not found.changed_since
+
+
+def test_causes_and_files_are_traced_through_derived_datasets_and_upstream_results(
+    any_db, tmp_path
+):
+    first_delivery(any_db, tmp_path)
+    any_db.load(office.write(tmp_path / "births.csv", office.births(2021)))
+    any_db.run("adjust", variant="wide", parameters={"into": "wide", "open_age": 80})
+    any_db.run("projection", variant="p", dataset="wide", parameters={"until": 2031})
+    any_db.run("school-age", variant="s", dataset="wide", parameters={"projection": "p"})
+    any_db.release("before")
+    then = any_db.show("deaths", dataset="wide")
+    any_db.load(office.write(tmp_path / "late.csv", deaths(2021, 2)))
+    any_db.run(variant="s")
+    cause = any_db.diff(job="school-age").results.cause.unique().item()
+    assert (
+        cause == "through projection (p), through adjust (wide), load 4 (late.csv) revised deaths"
+    )
+    with pytest.raises(DemodbError, match=r"33 results match. Choose with --year .2021 to 2031"):
+        any_db.explain("school-age")
+    (found,) = any_db.explain("school-age", year=2031, sex="female")
+    assert {each.job for each in found.upstream} == {"projection", "adjust"}
+    assert {"census.csv", "births.csv", "late.csv"} <= {file.file_name for file in found.files}
+    pd.testing.assert_frame_equal(any_db.show("deaths", dataset="wide", release="before"), then)
+    with pytest.raises(DemodbError, match=r"school-age \(s\) uses the results"):
+        any_db.drop("p")
+    any_db.drop("wide")
+    any_db.run(variant="s")
+    assert causes(any_db.diff(job="projection")) == {
+        ("withdrawn", "run 6 dropped the variant adjust (wide)")
+    }
+    assert any_db.show("deaths", dataset="wide").empty
+    assert any_db.verify().findings == []

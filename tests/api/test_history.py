@@ -187,7 +187,7 @@ def test_a_variant_whose_parameters_are_no_longer_valid_can_be_dropped(db, sqlit
     first_delivery(db, tmp_path)
     db.run("life-table", variant="old", parameters={"ax": "uniform"})
     execute(sqlite_target, """UPDATE _variant SET parameters = '{"gone": 1}'""")
-    with pytest.raises(DemodbError, match="gone"):
+    with pytest.raises(DemodbError, match=r'(?s)"old" can no longer be run.*"gone".*demodb drop'):
         db.run()
     db.drop("old")
     assert db.run().failed == 0
