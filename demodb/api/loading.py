@@ -1,8 +1,9 @@
 """Taking files in."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection
 
@@ -16,9 +17,11 @@ from demodb.store import areas, loads, slices
 from demodb.store.connection import MissingDatabaseError
 
 if TYPE_CHECKING:
-    from demodb.ingest.options import LoadOptions
-    from demodb.ingest.readers import Source
+    from demodb.ingest.readers import Reading, Source
     from demodb.ingest.revision import Changes
+    from demodb.ingest.spec import Spec, SpecSource
+
+DEFAULT_THRESHOLD = 0.05
 
 
 @dataclass
@@ -35,6 +38,12 @@ class LoadedFile:
     warnings: list[str]
     load_id: int | None = None
     """None where the file changed nothing, or in a dry run."""
+    large_revisions: list[str] = field(default_factory=list)
+    """The slices whose totals moved by more than the threshold, with both numbers."""
+    understood: list[str] = field(default_factory=list)
+    """How the file was read."""
+    spec: str = ""
+    """That reading as a spec, in TOML."""
 
 
 @dataclass
@@ -47,15 +56,22 @@ class LoadSummary:
     def warnings(self) -> list[str]:
         return [f"{file.name}: {warning}" for file in self.files for warning in file.warnings]
 
+    def as_dict(self) -> dict[str, Any]:
+        """What `load --json` prints."""
+        return asdict(self)
 
-@dataclass(frozen=True)
+
+@dataclass
 class _Order:
     sources: Sequence["Source"]
-    options: "LoadOptions"
-    dataset: str
+    spec: "Spec"
+    options: dict[str, Any]
+    """As they were given, for the record of the load."""
+    dataset: str | None
     replace: bool
     keep_fuller: bool
     strict: bool
+    threshold: float
 
 
 class Loading(Handle):
@@ -63,38 +79,56 @@ class Loading(Handle):
         self,
         *sources: "Source",
         kind: str | None = None,
-        dataset: str = DEFAULT_DATASET,
+        dataset: str | None = None,
         area: str | None = None,
         country: str | None = None,
         sex: str | None = None,
         period: str | int | None = None,
         date: object = None,
+        visitors: bool = False,
+        spec: "SpecSource | None" = None,
+        settings: Mapping[str, Any] | None = None,
         dry_run: bool = False,
         replace: bool = False,
         keep_fuller: bool = False,
         strict: bool = False,
+        threshold: float = DEFAULT_THRESHOLD,
     ) -> LoadSummary:
-        """Take in files or DataFrames, all or nothing. The options are those of `demodb load`."""
-        from demodb.ingest.options import LoadOptions
+        """Take in files or DataFrames, all or nothing. The options are those of `demodb load`.
+
+        `spec` is a file, the name of a shipped spec, or a mapping of a spec's keys. `settings`
+        are keys that prevail over it, as `--set` gives them.
+        """
+        from demodb.ingest.spec import build_spec, read_spec
 
         if not sources:
             raise UsageError("There is nothing to load.")
         if replace and keep_fuller:
             raise UsageError("--replace and --keep-fuller contradict each other.")
-        typed = (None if v is None else str(v) for v in (kind, area, country, sex, period, date))
-        options = LoadOptions(*typed)
-        order = _Order(
-            sources, options, check_name(dataset, "dataset"), replace, keep_fuller, strict
-        )
+        if not threshold >= 0:
+            raise UsageError("--threshold is a share of zero or more, such as 0.05.")
+        said = dict(kind=kind, area=area, country=country, sex=sex, period=period, date=date)  # noqa: C408
+        given: dict[str, Any] = {key: str(value) for key, value in said.items() if value}
+        given |= {"visitors": True} if visitors else {}
+        flags = {"replace": replace, "keep_fuller": keep_fuller, "strict": strict}
         try:
+            order = _Order(
+                sources,
+                build_spec({} if spec is None else read_spec(spec), settings or {}, given),
+                given | {flag: True for flag, is_set in flags.items() if is_set},
+                None if dataset is None else check_name(dataset, "dataset"),
+                threshold=threshold,
+                **flags,
+            )
             if dry_run:
                 return self._rehearse(order)
             with self._locked("load", create=True) as store, store.writing() as connection:
                 create_if_missing(store)
                 finder = AreaFinder(areas.read_areas(connection))
-                return self._write(
-                    connection, order, finder, self._compare(connection, order, finder)
-                )
+                summary, changes = self._compare(connection, order, finder)
+                areas.add_areas(connection, finder.created)
+                self._write(connection, order, summary, changes)
+                return summary
         except DemodbError as error:
             error.args = (f"{error}\nNothing was loaded.",)
             raise
@@ -102,73 +136,105 @@ class Loading(Handle):
     def _rehearse(self, order: _Order) -> LoadSummary:
         try:
             with self._reader() as store, store.reading() as connection:
-                finder = AreaFinder(areas.read_areas(connection))
-                changes = self._compare(connection, order, finder)
+                return self._compare(connection, order, AreaFinder(areas.read_areas(connection)))[0]
         except MissingDatabaseError:
-            finder = AreaFinder(AreaTree(iso_countries()))
-            changes = self._compare(None, order, finder)
-        return _summary(order, finder, changes)
+            return self._compare(None, order, AreaFinder(AreaTree(iso_countries())))[0]
 
-    def _compare(
-        self, connection: Connection | None, order: _Order, finder: AreaFinder
-    ) -> list["Changes"]:
-        from demodb.ingest import readers, revision
+    def _read(self, order: _Order, finder: AreaFinder) -> list["Reading"]:
+        from demodb.ingest import readers
 
-        if connection and slices.read_datasets(connection).get(order.dataset):
-            raise DemodbError(
-                f'The dataset "{order.dataset}" is derived by a job. Load into another.'
-            )
         self._progress.begin("reading", len(order.sources))
         readings = []
         for source in order.sources:
-            readings.append(reading := readers.read(source, order.options, finder))
-            if order.strict and reading.warnings:
-                raise DemodbError(f"{reading.name}: {reading.warnings[0]} (--strict)")
+            for reading in readers.read(source, order.spec, finder):
+                if order.strict and (warnings := reading.account.warnings):
+                    warning = warnings[0].removeprefix(reading.name).lstrip(",: ")
+                    raise DemodbError(f"{reading.name}: {warning} (--strict)")
+                readings.append(reading)
             self._progress.advance()
-        codes = sorted({piece.key.area for reading in readings for piece in reading.slices})
-        stored = (
-            slices.read_slices(connection, slices.current_in(order.dataset), codes)
-            if connection
-            else []
-        )
+        return readings
+
+    def _compare(
+        self, connection: Connection | None, order: _Order, finder: AreaFinder
+    ) -> tuple[LoadSummary, list["Changes"]]:
+        from demodb.ingest import revision
+
+        readings = self._read(order, finder)
+        dataset = order.dataset or _own_dataset(readings)
+        stored = []
+        if connection:
+            if slices.read_datasets(connection).get(dataset):
+                raise DemodbError(
+                    f'The dataset "{dataset}" is derived by a job. Load into another.'
+                )
+            codes = sorted({piece.key.area for reading in readings for piece in reading.slices})
+            stored = slices.read_slices(connection, slices.current_in(dataset), codes)
         by_key = {piece.key: piece for piece in stored}
-        return revision.compare(
+        changes = revision.compare(
             readings, by_key, replace=order.replace, keep_fuller=order.keep_fuller
         )
+        if connection:
+            slices.read_values(connection, (old for c in changes for old in c.superseded))
+        files = [_loaded_file(change, order.threshold) for change in changes]
+        return LoadSummary(dataset, files, [area.code for area in finder.created]), changes
 
     def _write(
-        self, connection: Connection, order: _Order, finder: AreaFinder, changes: list["Changes"]
-    ) -> LoadSummary:
-        summary = _summary(order, finder, changes)
-        areas.add_areas(connection, finder.created)
-        flags = {"replace": order.replace, "keep_fuller": order.keep_fuller, "strict": order.strict}
+        self, connection: Connection, order: _Order, summary: LoadSummary, changes: list["Changes"]
+    ) -> None:
         self._progress.begin("storing", len(changes))
         for file, change in zip(summary.files, changes, strict=True):
             if change.written:
-                notes = "\n".join(file.assumptions + [f"Warning: {w}" for w in file.warnings])
-                origin = (file.name, change.reading.sha256, file.format)
-                record = loads.LoadRecord(
-                    order.dataset, *origin, order.options.as_json(**flags), notes
+                reading = change.reading
+                used = {k: v for k, v in reading.spec.content.items() if k not in order.options}
+                options = json.dumps(
+                    order.options | ({"spec": used} if used else {}), sort_keys=True
                 )
-                old, same = ([s.id for s in part] for part in (change.superseded, change.unchanged))
+                warnings = (f"Warning: {line}" for line in file.warnings + file.large_revisions)
+                notes = "\n".join([*file.assumptions, *warnings])
+                record = loads.LoadRecord(
+                    summary.dataset, file.name, reading.sha256, file.format, options, notes
+                )
+                same = [piece.id for piece in change.unchanged]
+                if shared := {piece.key for piece in change.shared}:
+                    codes = sorted({key.area for key in shared})
+                    current = slices.read_slices(
+                        connection, slices.current_in(summary.dataset), codes
+                    )
+                    same += [piece.id for piece in current if piece.key in shared]
+                old = [piece.id for piece in change.superseded]
                 file.load_id = loads.write_load(connection, record, change.written, old, same)
             self._progress.advance()
-        return summary
 
 
-def _summary(order: _Order, finder: AreaFinder, changes: list["Changes"]) -> LoadSummary:
-    summary = LoadSummary(order.dataset, new_areas=[area.code for area in finder.created])
-    for change in changes:
-        reading, revised = change.reading, len(change.superseded)
-        assumptions = list(reading.assumptions)
-        if over := change.passed_over:
-            assumptions.append(
-                f"{len(over)} slices were left out for fuller ones, such as {over[0].key}."
-            )
-        kinds = sorted({piece.key.kind.value for piece in reading.slices})
-        same = len(reading.slices) - len(change.written) - len(over)
-        counts = (len(change.written) - revised, revised, same)
-        summary.files.append(
-            LoadedFile(reading.name, reading.format, kinds, *counts, assumptions, reading.warnings)
+def _own_dataset(readings: list["Reading"]) -> str:
+    """The dataset that exported files name, where no option does."""
+    named = sorted({reading.dataset or DEFAULT_DATASET for reading in readings})
+    if len(named) > 1:
+        raise DemodbError(f"The files are of the datasets {', '.join(named)}. Give --dataset.")
+    return check_name(named[0], "dataset")
+
+
+def _loaded_file(change: "Changes", threshold: float) -> LoadedFile:
+    from demodb.ingest.revision import large_revisions
+
+    reading, revised = change.reading, len(change.superseded)
+    assumptions = list(reading.account.assumptions)
+    if reading.dataset not in ("", DEFAULT_DATASET):
+        assumptions.append(f'The file names the dataset "{reading.dataset}"; --dataset prevails.')
+    if over := change.passed_over:
+        assumptions.append(
+            f"{len(over)} slices were left out for fuller ones, such as {over[0].key}."
         )
-    return summary
+    return LoadedFile(
+        reading.name,
+        reading.format,
+        sorted({piece.key.kind.value for piece in reading.slices}),
+        new=len(change.written) - revised,
+        revised=revised,
+        unchanged=len(reading.slices) - len(change.written) - len(over),
+        assumptions=assumptions,
+        warnings=reading.account.warnings,
+        large_revisions=large_revisions(change, threshold),
+        understood=reading.account.understood,
+        spec=reading.written_spec(),
+    )

@@ -1,10 +1,11 @@
 """Resolves the age groups of one slice to the finest set that does not overlap."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from demodb.model.ages import ALL_AGES, LOWER, UPPER, AgeGroup, Layout
+from demodb.model.ages import ALL_AGES, LOWER, OLDEST_AGE, UPPER, AgeGroup, Layout
 
 
 class OverlapError(ValueError):
@@ -27,6 +28,8 @@ class Nesting:
     layout: Layout
     kept: list[int]
     subtotals: list[Subtotal]
+    unused: Sequence[int] = ()
+    """Groups that cut across those kept, and so check nothing."""
 
 
 def _inside(part: AgeGroup, whole: AgeGroup) -> bool:
@@ -73,3 +76,48 @@ def resolve(groups: tuple[AgeGroup, ...], present: tuple[bool, ...]) -> Nesting:
     kept = [row for row in finest if present[row]]
     missing = [groups[row] for row in finest if not present[row]]
     return Nesting(Layout.of([groups[row] for row in kept], missing), kept, subtotals)
+
+
+def _best_tiling(groups: Sequence[AgeGroup], rows: Sequence[int]) -> list[int]:
+    """Of the sets that do not overlap, that with most ages, and then with most groups."""
+    ends: list[float] = [-1]
+    best: list[tuple[float, list[int]]] = [(0, [])]
+    for row in sorted(rows, key=lambda row: groups[row].limit):
+        start, end = groups[row].order[:2]
+        covered, chosen = best[bisect_right(ends, start) - 1]
+        joined = (covered + min(end, OLDEST_AGE + 1) - start, [*chosen, row])
+        ends.append(end)
+        best.append(max(best[-1], joined, key=lambda option: (option[0], len(option[1]))))
+    return best[-1][1]
+
+
+def _overlap(a: AgeGroup, b: AgeGroup) -> bool:
+    return a.order[0] < b.limit and b.order[0] < a.limit
+
+
+@lru_cache(maxsize=1024)
+def choose(groups: tuple[AgeGroup, ...], present: tuple[bool, ...]) -> Nesting:
+    """As `resolve`, for published tables, which mix groupings and give some only in part."""
+    aged = [row for row, g in enumerate(groups) if g.start is not None and g != ALL_AGES]
+    valued = [row for row in aged if present[row]]
+    total = [row for row, g in enumerate(groups) if g == ALL_AGES and present[row]]
+    unknown = [row for row, g in enumerate(groups) if g.start is None and present[row]]
+    if total and not valued:
+        return Nesting(Layout.of([ALL_AGES]), total, [])
+    kept = _best_tiling(groups, valued)
+    covered = Layout.of(groups[row] for row in kept).ages_covered
+    subtotals, unused = [Subtotal(row, kept + unknown) for row in total], []
+    for row in sorted(set(valued) - set(kept)):
+        if not Layout.of([groups[row]]).ages_covered <= covered:
+            raise OverlapError(next(k for k in kept if _overlap(groups[k], groups[row])), row)
+        parts = [part for part in kept if _inside(groups[part], groups[row])]
+        if _tile([groups[part] for part in parts], groups[row]):
+            subtotals.append(Subtotal(row, parts))
+        else:
+            unused.append(row)
+    free = [
+        r for r in aged if not present[r] and not any(_overlap(groups[r], groups[k]) for k in kept)
+    ]
+    missing = [groups[row] for row in _best_tiling(groups, free)]
+    layout = Layout.of([groups[row] for row in kept + unknown], missing)
+    return Nesting(layout, kept + unknown, subtotals, unused)

@@ -1,21 +1,33 @@
-"""Picks the reader for a source, and takes it all the way to slices."""
+"""Takes a source all the way to slices."""
 
 import hashlib
 import os
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
 from demodb.errors import DemodbError
-from demodb.ingest import containers, hmd, plain
+from demodb.ingest.account import Account, NoTableError, listed
+from demodb.ingest.cubes.periods import stated_day
+from demodb.ingest.detection import Detection
+from demodb.ingest.files import containers
+from demodb.ingest.labels import exact
 from demodb.ingest.observations import LabelError, Observations
-from demodb.ingest.options import LoadOptions
+from demodb.ingest.regions.placing import place_areas
 from demodb.ingest.slicing import build_slices
+from demodb.ingest.spec import Spec, as_toml
 from demodb.model.area_names import AreaFinder
-from demodb.model.slices import Slice, SliceKey
+from demodb.model.slices import Slice
+from demodb.model.terms import MIGRATION_KINDS, Qualifier
 
 Source = str | os.PathLike[str] | pd.DataFrame
+_SPEC_HEAD = (
+    "# How demodb read the file. Check each line: a guess written here raises no warning.\n"
+)
+_Reader = Callable[[Detection], Observations]
 
 
 @dataclass(frozen=True)
@@ -23,53 +35,136 @@ class Reading:
     """One file, understood and validated."""
 
     name: str
-    sha256: str
     format: str
     slices: list[Slice]
-    assumptions: list[str]
-    warnings: list[str]
+    account: Account
+    spec: Spec
+    dataset: str
+    sha256: str = ""
+
+    def written_spec(self) -> str:
+        """The spec with the reader's guesses written out. It has no period, to serve next year."""
+        content = self.spec.over(self.account.settled).content
+        if (
+            len(kinds := {piece.key.kind.value for piece in self.slices}) == 1
+            and self.format != "plain"
+        ):
+            content = {"kind": kinds.pop()} | content
+        content.pop("period", None)
+        if len(content.pop("date", "")) >= 5:
+            content["date"] = "{:02}-{:02}".format(*stated_day(self.spec)[1] or (7, 1))
+        return _SPEC_HEAD + as_toml(content)
 
 
-def read(source: Source, options: LoadOptions, areas: AreaFinder) -> Reading:
-    """Read a source. Regions that it brings are added to `areas`."""
+def read(source: Source, spec: Spec, areas: AreaFinder) -> list[Reading]:
+    """A reading for the source, or for each table in an archive. New regions join `areas`."""
+    _check_options(spec)
     if isinstance(source, pd.DataFrame):
-        name = "DataFrame"
-        observations = plain.read_frame(name, source, options, lambda row: row + 1)
-        data = pd.util.hash_pandas_object(source, index=False).to_numpy().tobytes()
-    else:
-        name, data = Path(source).name, containers.read_bytes(Path(source))
-        text = containers.as_text(name, data)
-        observations = (hmd.read if hmd.recognises(text) else plain.read_csv)(name, text, options)
-    _resolve_areas(name, observations, options, areas)
-    slices = build_slices(observations)
-    digest = hashlib.sha256(data).hexdigest()
-    found = observations
-    return Reading(name, digest, found.format, slices, found.assumptions, found.warnings)
+        reading = _reading("DataFrame", lambda d: d.of_frame("DataFrame", source), spec, areas)
+        return [replace(reading, sha256=_frame_digest(source))]
+    with containers.opened(source) as file, ThreadPoolExecutor(1) as pool:
+        members, digest = containers.unpack(file, spec.member), pool.submit(file.sha256)
+        readings, tableless = [], []
+        for member in members:
+            try:
+                reader = partial(Detection.of_content, content=member)
+                readings.append(_reading(member.name, reader, spec, areas))
+            except DemodbError as error:
+                if len(members) == 1:
+                    raise
+                if not isinstance(error, NoTableError):
+                    advice = "To load only some of the archive, give --set member=PATTERN."
+                    raise DemodbError(f"{error}\n{advice}") from None
+                tableless.append(member.name.removeprefix(f"{file.name}/"))
+        if not readings:
+            raise DemodbError(f"{file.name} holds nothing to load in {listed(tableless)}.")
+        if tableless:
+            readings[0].account.warn(f"Nothing to load was found in {listed(tableless)}.")
+        return [replace(reading, sha256=digest.result()) for reading in readings]
 
 
-def _resolve_areas(
-    name: str, observations: Observations, options: LoadOptions, areas: AreaFinder
-) -> None:
-    labels = list(dict.fromkeys(key.area for key in observations.keys.levels))
-    if options.area and len(labels) > 1:
-        raise DemodbError(f"{name} holds {len(labels)} areas, but --area names a file's only one.")
-    parent = areas.find(options.country) if options.country else None
-    codes: dict[str, str] = {}
+def _frame_digest(frame: pd.DataFrame) -> str:
+    try:
+        hashes = pd.util.hash_pandas_object(frame, index=False)
+    except TypeError:
+        hashes = pd.util.hash_pandas_object(frame.map(str), index=False)
+    return hashlib.sha256(hashes.to_numpy().tobytes()).hexdigest()
 
-    def code_of(label: str) -> str:
-        if not label:
-            raise LabelError("no area is given. Name it with --area.")
+
+def _check_options(spec: Spec) -> None:
+    for option, parse in (
+        ("kind", exact.parse_kind),
+        ("sex", exact.parse_sex),
+        ("period", exact.parse_period),
+        ("date", lambda _: stated_day(spec)),
+    ):
         try:
-            return areas.region(label, parent) if parent else areas.find(label)
-        except DemodbError as error:
-            advice = " If the file lists the regions of a country, name that with --country."
-            raise LabelError(f"{error}{'' if parent else advice}") from None
+            if text := getattr(spec, option):
+                parse(text)
+        except LabelError as error:
+            raise DemodbError(f"--{option}: {error}") from None
 
-    def resolved(key: SliceKey) -> SliceKey:
-        if key.area not in codes:
-            codes[key.area] = code_of(options.area or key.area)
-        return SliceKey(key.kind, codes[key.area], key.sex, key.period, key.qualifier)
 
-    observations.keys = observations.keys.map(resolved, observations.locate)
-    if options.area and labels[0] and codes[labels[0]] not in areas.matches(labels[0]):
-        observations.assumptions.append(f'"{labels[0]}" was loaded as {codes[labels[0]]}.')
+def _reading(name: str, reader: _Reader, spec: Spec, areas: AreaFinder) -> Reading:
+    """Where the decimal mark is in doubt, the reading that meets the file's totals prevails."""
+    reading = _attempt(name, reader, spec, areas)
+    account = reading.account
+    if not account.decimal_doubt:
+        return reading
+    if account.totals_can_decide and account.totals_met + account.totals_missed:
+        mark = account.settled["decimal"]
+        try:
+            other = _attempt(name, reader, spec.over({"decimal": ".,".replace(mark, "")}), areas)
+        except DemodbError:
+            other = None
+        if other and account.totals_missed and not other.account.totals_missed:
+            other.account.assume(f'"{mark}" marks thousands: only so do the totals agree.')
+            return other
+        if not account.totals_missed and (other is None or other.account.totals_missed):
+            account.assume(f'"{mark}" is the decimal mark: only so do the totals agree.')
+            return reading
+    account.warnings.insert(0, account.decimal_doubt)
+    return reading
+
+
+def _attempt(name: str, reader: _Reader, spec: Spec, areas: AreaFinder) -> Reading:
+    account = Account()
+    detection = Detection(spec, account)
+    try:
+        observations = reader(detection)
+    except LabelError as error:
+        raise DemodbError(f"{name}: {error}") from None
+    spec = detection.spec
+    observations = place_areas(name, observations, spec, areas, account)
+    if spec.visitors:
+        if others := {key.kind for key in observations.keys.levels} - set(MIGRATION_KINDS):
+            raise DemodbError(f"{name} holds {min(others)}, and only migration has --visitors.")
+        observations.keys = observations.keys.recode(
+            lambda k: k._replace(qualifier=Qualifier.VISITORS)
+        )
+    slices = build_slices(observations, spec, account)
+    if not slices:
+        raise DemodbError(f"{name} has no values: all are marked as missing.")
+    _summarise(slices, account)
+    return Reading(name, observations.format, slices, account, spec, observations.dataset)
+
+
+def _summarise(slices: list[Slice], account: Account) -> None:
+    kinds, areas, sexes, periods = (sorted({s.key[n] for s in slices}) for n in range(4))
+    fullest = max((piece.layout for piece in slices), key=lambda layout: len(layout.groups))
+    span = (
+        f"{periods[0]}"
+        if len(periods) == 1
+        else f"{len(periods):,}; the first {periods[0]}, the last {periods[-1]}"
+    )
+    account.explain(f"Kinds: {', '.join(map(str, kinds))}.")
+    account.explain(f"Areas: {listed(areas, 6)}.")
+    account.explain(f"Sexes: {', '.join(map(str, sexes))}.")
+    account.explain(f"Periods: {span}.")
+    account.explain(f"Ages, where finest: {fullest.describe()}.")
+    checked = account.totals_met + account.totals_missed
+    account.explain(
+        f"Totals: {account.totals_met:,} of {checked:,} agree with their parts."
+        if checked
+        else "Totals: the file has none to check the reading against."
+    )

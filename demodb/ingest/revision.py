@@ -1,5 +1,6 @@
 """What a load changes: which slices are new, which they supersede, and which it must not."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -19,9 +20,13 @@ class Changes:
     reading: Reading
     written: list[Slice] = field(default_factory=list)
     superseded: list[StoredSlice] = field(default_factory=list)
+    revisions: list[Slice] = field(default_factory=list)
+    """What takes the place of each that is superseded."""
     unchanged: list[StoredSlice] = field(default_factory=list)
     passed_over: list[Slice] = field(default_factory=list)
     """Slices that another file, or the database, has in more detail."""
+    shared: list[Slice] = field(default_factory=list)
+    """Slices that an earlier file of the same load has just so."""
 
 
 def is_narrower(new: Layout, old: Layout) -> bool:
@@ -82,8 +87,9 @@ def compare(
         for piece in change.reading.slices:
             old, winner = stored.get(piece.key), chosen[piece.key][1]
             if winner is not piece:
-                if winner.digest() != piece.digest():
-                    change.passed_over.append(piece)
+                is_same = winner.digest() == piece.digest()
+                is_kept = replace or old is None or not is_narrower(piece.layout, old.layout)
+                (change.shared if is_same and is_kept else change.passed_over).append(piece)
             elif old is None:
                 change.written.append(piece)
             elif old.digest == piece.digest():
@@ -91,6 +97,7 @@ def compare(
             elif replace or not is_narrower(piece.layout, old.layout):
                 change.written.append(piece)
                 change.superseded.append(old)
+                change.revisions.append(piece)
             elif keep_fuller:
                 change.passed_over.append(piece)
             else:
@@ -101,3 +108,16 @@ def compare(
                     "--replace if that is meant."
                 )
     return changes
+
+
+def large_revisions(change: Changes, threshold: float) -> list[str]:
+    """The revisions that move a slice's total by more than this share of it, the largest first."""
+    moves = []
+    for old, new in zip(change.superseded, change.revisions, strict=True):
+        before, after = float(old.values.sum()), float(new.values.sum())
+        if abs(after - before) > threshold * abs(before) + 1e-12 * abs(before):
+            share = (after - before) / abs(before) if before else math.inf
+            size = f" ({share:+.1%})" if before else ""
+            line = f"{new.key}: the total goes from {before:.10g} to {after:.10g}{size}."
+            moves.append((-abs(share), line))
+    return [line for _, line in sorted(moves)]

@@ -1,3 +1,5 @@
+import json
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -8,13 +10,30 @@ if TYPE_CHECKING:
     from demodb.api.loading import LoadSummary
 
 _WARNINGS_SHOWN = 10
+_LISTS = ("sheets", "missing", "zero", "sum", "select")
+
+
+def _settings(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
+    """A key that takes a list can be given several times."""
+    settings: dict[str, Any] = {}
+    for setting in given:
+        # A label may itself hold "=", as ">= 90" does.
+        key, sign, value = (
+            setting.rpartition("=") if setting.startswith("labels.") else setting.partition("=")
+        )
+        if not sign or not key:
+            raise click.BadParameter(f'"{setting}" is not KEY=VALUE.')
+        is_list = key.partition(".")[0] in _LISTS
+        settings[key] = [*settings.get(key, []), value] if is_list else value
+    return settings
 
 
 @click.command(
     "load",
     epilog=example(
         "demodb load Deaths_1x1.txt Exposures_1x1.txt",
-        "demodb load census.csv --kind population --country CHL --date 2017-04-19",
+        "demodb load census.xlsx --kind population --area CHL --date 2017-04-19 --dry-run",
+        "demodb load provinces.csv --kind deaths --country ARG --period 2023 --set sexes.1=male",
     ),
 )
 @click.argument(
@@ -26,13 +45,38 @@ _WARNINGS_SHOWN = 10
     help="population, deaths, births, immigration, emigration, net-migration, exposure, "
     "mortality-rate, fertility-rate or sex-ratio-at-birth.",
 )
-@click.option("--dataset", default="main", show_default=True, help="The named source to load into.")
-@click.option("--area", help="The area of a file that holds one.")
+@click.option("--dataset", help="The named source to load into. Default: main.")
+@click.option("--area", help="The area of a file that holds one, or the one to take from many.")
 @click.option("--country", help="The country whose regions the file lists; new ones are created.")
 @click.option("--sex", help="female, male, unknown or total.")
 @click.option("--period", help="2020, 2016-2018 (three years) or 2020-07-01/2025-07-01.")
 @click.option("--date", help="The day of a population count: 2017-04-19, or 01-01 for every year.")
-@click.option("--dry-run", is_flag=True, help="Say what would change, and store nothing.")
+@click.option("--visitors", is_flag=True, help="The moves are of visitors, not of migrants.")
+@click.option(
+    "--spec",
+    metavar="FILE|NAME",
+    help="A TOML file that corrects how the files are read, or one that ships with demodb: "
+    "deis-chile-deaths, ine-spain-deaths or inegi-mexico-deaths.",
+)
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_settings,
+    help="One key of a spec, such as decimal=, or last_age=open, or labels.TEXT=5-9 to map a "
+    "label.",
+)
+@click.option(
+    "--dry-run",
+    is_flag=True,
+    help="Say how each file is read and what would change; store nothing.",
+)
+@click.option(
+    "--write-spec",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write how the file is read to a new TOML file, for --spec.",
+)
 @click.option(
     "--replace", is_flag=True, help="Allow a slice to be replaced by one with fewer ages."
 )
@@ -40,25 +84,58 @@ _WARNINGS_SHOWN = 10
     "--keep-fuller", is_flag=True, help="Leave a slice as it is where the file has fewer ages."
 )
 @click.option("--strict", is_flag=True, help="Refuse the load on any warning.")
-def command(files: tuple[str, ...], **options: Any) -> None:
-    """Take files in, all or nothing. Options supply what a file does not say."""
-    with database() as db:
+@click.option(
+    "--threshold",
+    type=click.FloatRange(0),
+    default=0.05,
+    show_default=True,
+    metavar="SHARE",
+    help="Point out a revision that moves a slice's total by more than this share.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+@click.option("--quiet", is_flag=True, help="Say nothing but warnings and errors.")
+def command(
+    files: tuple[str, ...], write_spec: Path | None, as_json: bool, quiet: bool, **options: Any
+) -> None:
+    """Take files in, all or nothing. Options supply what a file does not say.
+
+    A FILE is a table as an office publishes it, a standard format, registry records or the plain
+    form; as text, a workbook or Parquet; packed or not. "-" is standard input.
+    """
+    if write_spec and len(files) > 1:
+        raise click.UsageError("--write-spec describes one file.")
+    if write_spec and (write_spec.exists() or not write_spec.parent.is_dir()):
+        raise click.UsageError(
+            f"--write-spec needs a new file in a folder that exists: {write_spec}"
+        )
+    with database(quiet=quiet) as db:
         summary = db.load(*files, **options)
-    describe(summary)
-    if options["dry_run"]:
+    describe(summary, quiet=quiet, reading=options["dry_run"] and not quiet)
+    if write_spec:
+        write_spec.write_text(summary.files[0].spec, encoding="utf-8")
+    if as_json:
+        click.echo(json.dumps(summary.as_dict() | {"dry_run": options["dry_run"]}, indent=2))
+    if options["dry_run"] and not quiet:
         say("This was a dry run: nothing was stored.")
 
 
-def describe(summary: "LoadSummary") -> None:
+def describe(summary: "LoadSummary", *, quiet: bool = False, reading: bool = False) -> None:
+    """With `reading`, also how each file was understood; with `quiet`, only files with warnings."""
     for file in summary.files:
+        if quiet and not (file.warnings or file.large_revisions):
+            continue
         counts = f"{file.new} new, {file.revised} revised, {file.unchanged} unchanged slices"
         number = f" (load {file.load_id})" if file.load_id else ""
         say(f"{file.name}: {', '.join(file.kinds)}; {counts}{number}")
-        for assumption in file.assumptions:
+        if reading:
+            for line in (f"Format: {file.format}.", *file.understood):
+                say(f"  {line}")
+        for assumption in () if quiet else file.assumptions:
             say(f"  {assumption}")
-        for warning in file.warnings[:_WARNINGS_SHOWN]:
-            say(f"  Warning: {warning}")
-        if (more := len(file.warnings) - _WARNINGS_SHOWN) > 0:
-            say(f"  and {more} more warnings; `demodb show loads` has those of a stored load.")
-    if areas := summary.new_areas:
+        for label, lines in (("Warning", file.warnings), ("Large revision", file.large_revisions)):
+            for line in lines[:_WARNINGS_SHOWN]:
+                say(f"  {label}: {line}")
+            if (more := len(lines) - _WARNINGS_SHOWN) > 0:
+                say(f"  and {more} more; --json has them all, as has `demodb show loads`.")
+    if (areas := summary.new_areas) and not quiet:
         say(f"New areas ({len(areas)}): {', '.join(areas[:8])}{', ...' * (len(areas) > 8)}")

@@ -6,13 +6,15 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from demodb.errors import DemodbError
-from demodb.ingest import labels
-from demodb.ingest.numbers import parse_numbers
+from demodb.ingest.account import Account
+from demodb.ingest.formats.plain import with_cohort
+from demodb.ingest.labels import exact
+from demodb.ingest.numbers import NumberReader
 from demodb.ingest.observations import Coded, LabelError, Observations
-from demodb.ingest.options import LoadOptions
-from demodb.ingest.plain import with_cohort
+from demodb.ingest.spec import Spec
 from demodb.model.ages import ALL_AGES, AgeGroup
 from demodb.model.periods import Period
 from demodb.model.slices import SliceKey
@@ -62,30 +64,33 @@ def _identify(name: str, title: str, header: list[str]) -> tuple[_Table, str]:
     )
 
 
-def read(name: str, text: str, options: LoadOptions) -> Observations:
+def read(name: str, text: str, spec: Spec, account: Account) -> Observations:
     lines = text.splitlines()
-    at = next(n for n, line in enumerate(lines) if _HEADER.match(line))
+    at = next((n for n, line in enumerate(lines) if _HEADER.match(line)), 0)
     header = lines[at].split()
-    title = re.split(r"[,\s]*Last modified", text.lstrip())[0].strip()
+    title = next((line for line in lines if "Last modified" in line), "")
+    title = title.partition("Last modified")[0].strip(", \t")
     table, population = _identify(name, title, header)
     for option, stated in (
-        ("sex", options.sex),
-        ("period", options.period),
-        ("date", options.date),
+        ("sex", spec.sex),
+        ("period", spec.period),
+        ("date", spec.date),
     ):
         if stated:
             raise DemodbError(f"{name} states its own {option}: leave --{option} out.")
-    if options.kind and options.kind != table.kind:
-        raise DemodbError(f"{name} holds {table.kind}, but --kind says {options.kind}.")
+    if spec.kind and spec.kind != table.kind:
+        raise DemodbError(f"{name} holds {table.kind}, but --kind says {spec.kind}.")
 
-    rows = {n: cells for n, line in enumerate(lines[at + 1 :], at + 2) if (cells := line.split())}
+    rows = {n: row for n, line in enumerate(lines[at + 1 :], at + 2) if (row := line.split())}
     numbers = list(rows)
+    if len(set(header)) < len(header):
+        raise DemodbError(f"{name}, row {at + 1}: two columns have the same name.")
     if not rows:
         raise DemodbError(f"{name} has no rows.")
-    for number, cells in rows.items():
-        if len(cells) != len(header):
+    for number, row in rows.items():
+        if len(row) != len(header):
             raise DemodbError(
-                f"{name}, row {number}: {len(cells)} cells under {len(header)} column names."
+                f"{name}, row {number}: {len(row)} cells under {len(header)} column names."
             )
     frame = pd.DataFrame(list(rows.values()), columns=header, dtype="str")
 
@@ -109,23 +114,23 @@ def read(name: str, text: str, options: LoadOptions) -> Observations:
         for area, time in where.levels
     ]
     copies = range(len(table.columns))
-    assumptions = []
     if table.format == "hfd" and table.kind is not Kind.EXPOSURE and ALL_AGES not in ages.levels:
-        assumptions.append("The open groups of mothers (12-, 55+) were taken as one year wide.")
+        account.assume("The open groups of mothers (12-, 55+) were taken as one year wide.")
+    cells = pa.array([cell for heading in table.columns for cell in frame[heading].tolist()])
     return Observations(
         table.format,
         Coded(keys, np.concatenate([where.codes + n * len(where.levels) for n in copies])),
         Coded(ages.levels, np.tile(ages.codes, len(copies))),
-        np.concatenate([parse_numbers(frame[heading], ".", locate) for heading in table.columns]),
+        NumberReader(spec.over({"missing": ["."]}), account, locate, False, ".").read(cells),
         locate,
-        assumptions,
+        is_exact=True,
     )
 
 
 def _time(kind: Kind, label: str) -> tuple[Period, Qualifier]:
     if kind is not Kind.POPULATION:
-        return labels.parse_period(label), Qualifier.NONE
-    day = date(labels.parse_year(label[:-1] if label[-1] in "+-" else label), 1, 1)
+        return exact.parse_period(label), Qualifier.NONE
+    day = date(exact.parse_year(label[:-1] if label[-1] in "+-" else label), 1, 1)
     return Period.at(day), Qualifier.OLD_BORDERS if label.endswith("-") else Qualifier.NONE
 
 
@@ -133,5 +138,5 @@ def _age(table: _Table, label: str) -> AgeGroup:
     if table.format == "hfd" and label[-1] in "+-":
         if not label[:-1].isdecimal():
             raise LabelError(f'cannot read "{label}" as an age group.')
-        return labels.parse_age(label[:-1])
-    return labels.parse_age(label)
+        return exact.parse_age(label[:-1])
+    return exact.parse_age(label)

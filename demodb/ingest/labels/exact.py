@@ -1,11 +1,13 @@
-"""Reads the labels of the plain form: kinds, sexes, ages, dates and periods."""
+"""Reads the labels of options and of the plain form: kinds, sexes, ages, dates and periods."""
 
 import re
+from contextlib import suppress
 from datetime import date
 
 from demodb.errors import suggest
+from demodb.ingest.labels import ages, sexes, times
 from demodb.ingest.observations import LabelError
-from demodb.model.ages import ALL_AGES, OLDEST_AGE, UNKNOWN_AGE, AgeGroup
+from demodb.model.ages import OLDEST_AGE, UNKNOWN_AGE, AgeGroup
 from demodb.model.periods import Period
 from demodb.model.terms import Kind, Sex, fold
 
@@ -21,10 +23,9 @@ def parse_kind(label: str) -> Kind:
 
 
 def parse_sex(label: str) -> Sex:
-    try:
-        return Sex(fold(label))
-    except ValueError:
-        raise LabelError(f'cannot read "{label}" as a sex; write {", ".join(Sex)}.') from None
+    if sex := sexes.read([label], {})[label]:
+        return sex
+    raise LabelError(f'cannot read "{label}" as a sex; write {", ".join(Sex)}.')
 
 
 def whole_number(label: str, what: str) -> int:
@@ -43,20 +44,13 @@ def age_group(start: int, end: int | None) -> AgeGroup:
 
 def parse_age(label: str) -> AgeGroup:
     """``7``, ``15-19``, ``85+``, ``<1``, ``total`` or ``unknown``."""
-    text = fold(label)
-    if text in ("total", "all", "all ages"):
-        return ALL_AGES
-    if text == "unknown":
-        return UNKNOWN_AGE
-    if found := re.fullmatch(r"([0-9]{1,3})(?:\.0)?(?: ?[-\u2013] ?([0-9]{1,3}))?", text):
-        first, last = int(found[1]), int(found[2] or found[1])
-        if first <= last:
-            return age_group(first, last + 1)
-    if found := re.fullmatch(r"([0-9]{1,3}) ?\+", text):
-        return age_group(int(found[1]), None)
-    if found := re.fullmatch(r"(?:<|under) ?([0-9]{1,3})", text):
-        return age_group(0, int(found[1]))
-    raise LabelError(f'cannot read "{label}" as an age group.')
+    if (age := ages.parse(label)) and not age.days and age.group != ages.OPEN_END:
+        if age.form != "above" and not label.startswith("-"):
+            return age.group
+    elif age is None and (group := ages.special(label)):
+        return group
+    hint = " A spreadsheet may have turned it into a date." if ages.from_date(label) else ""
+    raise LabelError(f'cannot read "{label}" as an age group.{hint}')
 
 
 def parse_age_bounds(start: str, end: str) -> AgeGroup:
@@ -73,12 +67,12 @@ def parse_year(label: str) -> int:
     return year
 
 
-def parse_date(label: str) -> date:
-    if found := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)(?:[ T]00:00(?::00(?:\.0+)?)?)?", label):
-        try:
+def parse_date(label: str, order: str | None = None) -> date:
+    if found := re.fullmatch(r"([0-9]{4})-([0-9]{2})-([0-9]{2})", label):
+        with suppress(ValueError):
             return date(parse_year(found[1]), int(found[2]), int(found[3]))
-        except ValueError:
-            pass
+    elif (day := times.parse(label, times.Style(order))) and day.start == day.end:
+        return day.start
     raise LabelError(f'cannot read "{label}" as a date; write it as 2020-07-01.')
 
 
@@ -94,6 +88,8 @@ def parse_period(label: str) -> Period:
         return period_between(
             date(parse_year(found[1]), 1, 1), date(parse_year(found[2]) + 1, 1, 1)
         )
+    if (found_period := times.parse(label, times.Style())) and found_period.years:
+        return found_period
     if label.count("/") == 1:
         return period_between(*(parse_date(part) for part in label.split("/")))
     return Period.of_years(parse_year(label))

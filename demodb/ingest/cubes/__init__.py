@@ -1,0 +1,1 @@
+"""From numbers with labels of unknown meaning to observations."""

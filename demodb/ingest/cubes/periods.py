@@ -1,0 +1,166 @@
+"""Turns the times that a table states, and the options, into the periods of its slices."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from demodb.errors import DemodbError
+from demodb.ingest.account import Account, listed
+from demodb.ingest.cubes.cube import Facts
+from demodb.ingest.formats.plain import BARE_YEAR
+from demodb.ingest.labels import exact
+from demodb.ingest.observations import Coded, LabelError, any_in_group, group_numbers
+from demodb.ingest.spec import Spec
+from demodb.model.periods import Period
+from demodb.model.terms import Kind
+
+
+def stated_day(spec: Spec) -> tuple[int | None, tuple[int, int] | None]:
+    """The year, and the month and day, that --date gives."""
+    if not spec.date or len(spec.date) == 4:
+        return exact.parse_year(spec.date) if spec.date else None, None
+    if len(spec.date) == 5:
+        day = exact.parse_date(f"2000-{spec.date}")
+        return None, (day.month, day.day)
+    day = exact.parse_date(spec.date, spec.date_order)
+    return day.year, (day.month, day.day)
+
+
+def stated_period(spec: Spec) -> Period | None:
+    if spec.period:
+        return exact.parse_period(spec.period)
+    year = stated_day(spec)[0]
+    return Period.of_years(year) if year else None
+
+
+def count_date(
+    period: Period, spec: Spec, in_title: tuple[int, int] | None, account: Account
+) -> Period:
+    """The day of a population count that is labelled with a period."""
+    if period.start == period.end:
+        return period
+    if period.years < 1:
+        account.assume("A month or quarter on a population count was taken as its first day.")
+        return Period.at(period.start)
+    if not period.is_calendar_year:
+        raise LabelError(
+            f"a population is counted at a date, not over {period}. Give --date, or --kind "
+            "exposure."
+        )
+    day = stated_day(spec)[1] or in_title
+    if day is None:
+        account.assume(BARE_YEAR)
+    elif not stated_day(spec)[1]:
+        account.assume(
+            f"The counts are of {day[1]} {date(2000, *day):%B}, by the title or the format."
+        )
+    return Period.at(exact.parse_date("{}-{:02}-{:02}".format(period.start.year, *day or (7, 1))))
+
+
+def settle_periods(
+    facts: Facts, spec: Spec, in_title: tuple[int, int] | None, name: str, account: Account
+) -> Facts:
+    written = sorted(period for period in facts.times.levels if period)
+    meant = _runs_of_years(written, spec, account)
+    if any(kind is not Kind.POPULATION for kind in facts.kinds.levels):
+        meant |= _days_as_periods(written, account)
+    facts = _selected(facts, meant, spec, name, account)
+
+    def one(kind: Kind, period: Period) -> Period:
+        if kind is Kind.POPULATION:
+            return count_date(period, spec, in_title, account)
+        return meant.get(period, period)
+
+    times = Coded.zip(facts.kinds, facts.times).map(lambda pair: one(*pair), facts.locate)
+    facts = replace(facts, times=times)
+    if any(0 < period.years < 1 for period in times.levels):
+        years = group_numbers(
+            facts.kinds.codes,
+            facts.areas.codes,
+            facts.sexes.codes,
+            times.recode(lambda p: p.start.year).codes,
+        )
+        is_part = times.where(lambda period: 0 < period.years < 1)
+        covered = is_part & any_in_group(years, times.where(lambda p: p.is_calendar_year))
+        if covered.any():
+            account.assume("Parts of a year were left out where the file has the year's total.")
+            facts = facts.take(~covered)
+    return facts
+
+
+def _runs_of_years(written: list[Period], spec: Spec, account: Account) -> dict[Period, Period]:
+    """1950-1955 is five years where the next label starts at 1955, and else six."""
+    runs = [p for p in written if p.years >= 2 and p == Period.of_years(p.start.year, int(p.years))]
+    starts = {period.start.year for period in runs}
+    chained = any(period.end.year - 1 in starts for period in runs)
+    shortened = {p: Period.of_years(p.start.year, int(p.years) - 1) for p in runs}
+    if not runs or spec.period_end or [stated_period(spec)] == runs:
+        return shortened if spec.period_end == "excluded" else {}
+    label = f"{runs[0].start.year}-{runs[0].end.year - 1}"
+    account.settled["period_end"] = "excluded" if chained else "included"
+    if runs[0].years == 2 and chained:
+        account.warn(
+            f"{label} was read as the calendar year {runs[0].start.year}. If the years run from "
+            f"July, map each label, as in --set labels.{label}={runs[0].start.year}-07-01/"
+            f"{runs[0].start.year + 1}-07-01."
+        )
+    elif chained:
+        account.assume(f"{label} was read as {shortened[runs[0]]}: the next period starts there.")
+    elif runs[0].years == 2 or (runs[0].years in (6, 11) and not starts & {runs[0].end.year}):
+        account.warn(
+            f"{label} was read as {runs[0].years:g} calendar years. Give --set "
+            "period_end=included to confirm, or period_end=excluded."
+        )
+    return shortened if chained else {}
+
+
+def _days_as_periods(written: list[Period], account: Account) -> dict[Period, Period]:
+    """Events labelled with days: the days may stand for their years or months."""
+    days = [period.start for period in written if period.start == period.end]
+    if not days:
+        return {}
+    anniversaries = {(day.month, day.day) for day in days}
+    if anniversaries in ({(1, 1)}, {(12, 31)}):
+        account.assume("Each date was taken to stand for its calendar year.")
+        return {Period.at(day): Period.of_years(day.year) for day in days}
+    if len(anniversaries) == 1:
+        account.warn(f"The date {days[0]} was taken to stand for the calendar year {days[0].year}.")
+        return {Period.at(day): Period.of_years(day.year) for day in days}
+    if all(day.day == 1 for day in days):
+        step = min((b.month - a.month) % 12 or 12 for a, b in zip(days, days[1:], strict=False))
+        account.assume(f"Each date was taken to begin a period of {step} months.")
+        ends = (
+            date(d.year + (d.month + step - 1) // 12, (d.month + step - 1) % 12 + 1, 1)
+            for d in days
+        )
+        return {Period.at(day): Period(day, end) for day, end in zip(days, ends, strict=True)}
+    weekly = len(days) > 2 and len({day.weekday() for day in days}) == 1
+    if weekly:
+        account.warn("Each date was taken to begin a week; the file does not say if it ends one.")
+    return {Period.at(day): Period(day, day + timedelta(7 if weekly else 1)) for day in days}
+
+
+def _selected(
+    facts: Facts, meant: dict[Period, Period], spec: Spec, name: str, account: Account
+) -> Facts:
+    """--period picks among the file's periods, and --date among its dates."""
+    year, day = stated_day(spec)
+    within = exact.parse_period(spec.period) if spec.period else None
+
+    def is_wanted(period: Period) -> bool:
+        read = meant.get(period, period)
+        if within and not (period == within or (within.contains(read) and read.start < within.end)):
+            return False
+        if period.start == period.end and day and (period.start.month, period.start.day) != day:
+            return False
+        return not year or (period.start != period.end and bool(day)) or period.start.year == year
+
+    written = sorted(period for period in facts.times.levels if period)
+    kept = [period for period in written if is_wanted(period)]
+    option = f"--period {spec.period}" if spec.period else f"--date {spec.date}"
+    if not kept or (
+        year and not any(p.start.year <= year <= p.end.year - (p.years >= 1) for p in kept)
+    ):
+        raise DemodbError(f"{name} has {listed(written)}, but nothing for {option}.")
+    if len(kept) < len(written):
+        account.assume(f"{len(written) - len(kept):,} periods outside {option} were left out.")
+    return facts.take(facts.times.where(set(kept).__contains__))

@@ -1,0 +1,1 @@
+"""From bytes to text, columns and grids of cells."""

@@ -1,0 +1,271 @@
+"""Reads the columns of a large regular file, a block at a time."""
+
+import io
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import compute as pc
+from pyarrow import csv as arrow_csv
+
+from demodb.errors import DemodbError
+from demodb.ingest import limits
+from demodb.ingest.files.containers import Content
+from demodb.ingest.files.grid import Grid, cell_text
+from demodb.ingest.files.text import TextFile
+from demodb.ingest.observations import Codes, narrow
+
+Batch = Callable[[], list[Any]]
+_SAMPLE_ROWS = 400
+
+
+class Dictionary:
+    """Numbers the distinct cells of a column, across blocks and threads."""
+
+    def __init__(self, convert: Callable[[Any], Any]) -> None:
+        self.levels: list[Any] = []
+        self._convert = convert
+        self._known: Any = None
+        self._lock = threading.Lock()
+
+    def encode(self, column: Any) -> Codes:
+        if (known := self._known) is not None:
+            codes = pc.index_in(column, value_set=known)
+            if not codes.null_count:
+                return np.asarray(codes)
+            unseen = pc.is_null(codes)
+            numbers = np.array(pc.fill_null(codes, 0))
+            numbers[np.asarray(unseen)] = self._add(column.filter(unseen))
+            return numbers
+        return self._add(column)
+
+    def _add(self, column: Any) -> Codes:
+        with self._lock:
+            new = pc.unique(column)
+            if self._known is not None:
+                new = new.filter(pc.invert(pc.is_in(new, value_set=self._known)))
+            self.levels.extend([self._convert(cell) for cell in new.to_pylist()])
+            self._known = new if self._known is None else pa.concat_arrays([self._known, new])
+            return np.asarray(pc.index_in(column, value_set=self._known))
+
+    def compact(self, column: Any) -> Codes:
+        codes = self.encode(column)
+        return codes.astype(narrow(len(self.levels)))
+
+
+class Columns(ABC):
+    """Named columns that are read a batch at a time. `sample` has their first rows."""
+
+    name: str
+    header: list[str]
+    sample: list[list[str]]
+    separator = ""
+
+    @abstractmethod
+    def batches(self, wanted: Sequence[Any]) -> Iterator[Batch]:
+        """For each batch, a function that gives the wanted columns as Arrow arrays."""
+
+    @abstractmethod
+    def row_number(self, index: int) -> int:
+        """The row of the file that is the `index`th of the data."""
+
+    def text(self, cell: object) -> str:
+        return cell_text(cell)
+
+
+class Delimited(Columns):
+    """The rows of a text file below its first `skipped`."""
+
+    def __init__(self, file: TextFile, skipped: int, header: list[str]) -> None:
+        self.name, self.file, self.skipped, self.header = file.name, file, skipped, header
+        self.sample = [row for row in file.first_rows[skipped:] if any(row)]
+        self.separator = file.separator
+
+    def text(self, cell: object) -> str:
+        return self.file.decode(cell).strip() if isinstance(cell, bytes) else cell_text(cell)
+
+    def batches(self, wanted: Sequence[Any]) -> Iterator[Batch]:
+        for number, block in enumerate(self.file.blocks()):
+            start = 0
+            for _ in range(0 if number else self.skipped):
+                end = block.find(b"\n", start) + 1
+                quotes = block.count(b'"', start, end)
+                while end and quotes % 2:
+                    at, end = end, block.find(b"\n", end) + 1
+                    quotes += block.count(b'"', at, end)
+                start = end or len(block)
+            if (rest := block[start:]) and not rest.isspace():
+                yield partial(self._parse, rest, wanted)
+
+    def _parse(self, block: bytes, wanted: Sequence[int]) -> list[Any]:
+        names = [str(number) for number in range(len(self.header))]
+        chosen = [names[number] for number in dict.fromkeys(wanted)]
+
+        def read(data: bytes) -> Any:
+            return arrow_csv.read_csv(
+                pa.BufferReader(data),
+                arrow_csv.ReadOptions(
+                    use_threads=False, block_size=len(data) + 1, column_names=names
+                ),
+                arrow_csv.ParseOptions(delimiter=self.separator),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(chosen, pa.binary()), include_columns=chosen
+                ),
+            )
+
+        try:
+            table = read(block)
+        except pa.ArrowInvalid:
+            lines = (line for line in block.split(b"\n") if line.strip(b' \t\r\x1a",;|'))
+            try:
+                table = read(b"\n".join(lines) + b"\n")
+            except pa.ArrowInvalid:
+                raise self._refusal() from None
+        return [table.column(str(number)).combine_chunks() for number in wanted]
+
+    def _numbered(self) -> Iterator[tuple[int, list[str]]]:
+        rows = islice(enumerate(self.file.rows(), 1), self.skipped, None)
+        return ((number, row) for number, row in rows if len(row) > 1 or "".join(row).strip())
+
+    def row_number(self, index: int) -> int:
+        found = next(islice(self._numbered(), index, None), None)
+        return found[0] if found else index + self.skipped + 1
+
+    def _refusal(self) -> DemodbError:
+        for number, row in self._numbered():
+            if len(row) != len(self.header) and "".join(row).strip():
+                return DemodbError(
+                    f"{self.name}, row {number}: {len(row)} cells under {len(self.header)} "
+                    "column names."
+                )
+        return DemodbError(f"{self.name} has a quotation mark that is out of place.")
+
+
+class FixedWidth(Delimited):
+    """Lines without separators. A column is its first and last position, counted from 1."""
+
+    def __init__(self, file: TextFile) -> None:
+        self.name, self.file, self.header, self.sample = file.name, file, [], []
+
+    def batches(self, wanted: Sequence[Any]) -> Iterator[Batch]:
+        return (partial(self._cut, block, wanted) for block in self.file.blocks(quoted=False))
+
+    def _cut(self, block: bytes, wanted: Sequence[tuple[int, int]]) -> list[Any]:
+        if not block.isascii():
+            block = self.file.decode(block).encode("cp1252", "replace")
+        data = np.frombuffer(block, np.uint8)
+        ends = np.flatnonzero(data == ord("\n"))
+        starts = np.concatenate([[0], ends[:-1] + 1])
+        ends = ends - ((data[ends - 1] == ord("\r")) & (ends > starts))
+        starts, ends = starts[ends > starts], ends[ends > starts]
+        is_short = (ends - starts).min(initial=10**9) < max(last for _, last in wanted)
+        columns = []
+        for first, last in wanted:
+            cells = np.empty((len(starts), last - first + 1), np.uint8)
+            for offset in range(first - 1, last):
+                taken = data.take(starts + offset, mode="clip")
+                # Editors drop the spaces that end a line.
+                cells[:, offset - first + 1] = (
+                    np.where(starts + offset < ends, taken, ord(" ")) if is_short else taken
+                )
+            buffers = [None, pa.py_buffer(cells)]
+            columns.append(pa.Array.from_buffers(pa.binary(cells.shape[1]), len(cells), buffers))
+        return columns
+
+    def row_number(self, index: int) -> int:
+        lines = (line for b in self.file.blocks(quoted=False) for line in b.split(b"\n")[:-1])
+        numbers = (number for number, line in enumerate(lines, 1) if line.strip(b"\r"))
+        return next(islice(numbers, index, None), index + 1)
+
+
+class GridColumns(Columns):
+    def __init__(self, grid: Grid, skipped: int, header: list[str]) -> None:
+        self.name, self.grid, self.skipped, self.header = grid.name, grid, skipped, header
+        self.sample = [row for row in grid.first_rows[skipped:] if any(row)]
+
+    def batches(self, wanted: Sequence[Any]) -> Iterator[Batch]:
+        texts, codes = pa.array(self.grid.texts, pa.string()), self.grid.codes[self.skipped :]
+        yield lambda: [texts.take(np.ascontiguousarray(codes[:, at])) for at in wanted]
+
+    def row_number(self, index: int) -> int:
+        return self.skipped + index + 1
+
+
+class FrameColumns(Columns):
+    def __init__(self, name: str, frame: pd.DataFrame) -> None:
+        self.name, self.frame = name, frame
+        self.header = [cell_text(heading) for heading in frame.columns]
+        rows = frame.head(_SAMPLE_ROWS).itertuples(index=False, name=None)
+        self.sample = [[cell_text(cell) for cell in row] for row in rows]
+
+    def batches(self, wanted: Sequence[Any]) -> Iterator[Batch]:
+        yield lambda: [self._array(self.frame.iloc[:, at]) for at in wanted]
+
+    @staticmethod
+    def _array(column: "pd.Series[Any]") -> Any:
+        try:
+            return _simple(pa.array(column, from_pandas=True))
+        except (pa.ArrowException, TypeError, OverflowError):
+            return pa.array([cell_text(cell) for cell in column], pa.string())
+
+    def row_number(self, index: int) -> int:
+        return index + 1
+
+
+class Parquet(Columns):
+    def __init__(self, content: Content) -> None:
+        self.name, self.content = content.name, content
+        with self._file() as file:
+            self.header = list(file.schema_arrow.names)
+            first = next(file.iter_batches(_SAMPLE_ROWS), None)
+            columns = [column.to_pylist() for column in first.columns] if first else []
+            self.sample = [list(map(cell_text, row)) for row in zip(*columns, strict=True)]
+
+    @contextmanager
+    def _file(self) -> Iterator[Any]:
+        from pyarrow import parquet
+
+        try:
+            with self.content.opener() as stream:
+                is_file = isinstance(stream, io.BufferedReader)
+                file = parquet.ParquetFile(stream if is_file else io.BytesIO(self.content.whole()))
+                limits.check(self.name, file.metadata.num_rows, limits.STREAMED_ROWS, "rows")
+                yield file
+        except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+            raise DemodbError(f"{self.name} is a damaged Parquet file: {error}") from None
+
+    def batches(self, wanted: Sequence[Any]) -> Iterator[Batch]:
+        names = [self.header[at] for at in wanted]
+        with self._file() as file:
+            for batch in file.iter_batches(250_000, columns=list(dict.fromkeys(names))):
+                batch.validate(full=True)
+                yield [_simple(batch.column(name)) for name in names].copy
+
+    def frame(self) -> pd.DataFrame:
+        with self._file() as file:
+            limits.check(
+                self.name, file.metadata.num_rows * len(self.header), limits.CELLS, "cells"
+            )
+            frame: pd.DataFrame = file.read().to_pandas(ignore_metadata=True)
+        return frame
+
+    def row_number(self, index: int) -> int:
+        return index + 1
+
+
+def _simple(array: Any) -> Any:
+    """An array of a type that can be looked up."""
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks()
+    if pa.types.is_dictionary(array.type):
+        array = array.dictionary_decode()
+    if pa.types.is_nested(array.type) or isinstance(array.type, pa.BaseExtensionType):
+        raise pa.ArrowTypeError(f"a column holds values of type {array.type}")
+    return array.cast(pa.string()) if pa.types.is_null(array.type) else array

@@ -1,0 +1,159 @@
+"""Opens a file and unpacks it, going by its content."""
+
+import gzip
+import hashlib
+import io
+import lzma
+import os
+import sys
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from functools import cached_property, partial
+from pathlib import Path
+from typing import IO, Any
+
+from demodb.errors import DemodbError
+from demodb.ingest import limits
+from demodb.ingest.account import listed
+
+_HEAD_BYTES = limits.MEGABYTE
+_DAMAGE = (
+    *(OSError, EOFError, ValueError, RuntimeError, OverflowError),
+    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile),
+)
+
+
+@dataclass
+class Content:
+    """One unpacked file, which can be read any number of times."""
+
+    name: str
+    opener: Callable[[], Any]
+    packed_size: int
+
+    def pieces(self, size: int = limits.MEGABYTE) -> Iterator[bytes]:
+        most = max(limits.PACKING_RATIO_FROM, limits.PACKING_RATIO * self.packed_size)
+        count = 0
+        try:
+            with self.opener() as stream:
+                while piece := stream.read(size):
+                    count += len(piece)
+                    if count > most:
+                        what = "times its packed size"
+                        raise limits.LimitError(self.name, limits.PACKING_RATIO, what)
+                    limits.check(self.name, count, limits.STREAMED_BYTES, "unpacked bytes")
+                    yield piece
+        except _DAMAGE as error:
+            raise DemodbError(f"{self.name} is damaged or cannot be unpacked: {error}.") from None
+
+    @cached_property
+    def head(self) -> bytes:
+        return next(self.pieces(_HEAD_BYTES), b"")
+
+    @property
+    def is_all_in_head(self) -> bool:
+        return len(self.head) < _HEAD_BYTES
+
+    def whole(self) -> bytes:
+        held = io.BytesIO()
+        for piece in self.pieces():
+            held.write(piece)
+            limits.check(self.name, held.tell(), limits.HELD_BYTES, "unpacked bytes for a table")
+        return held.getvalue()
+
+    def sha256(self) -> str:
+        digest = hashlib.sha256()
+        for piece in self.pieces():
+            digest.update(piece)
+        return digest.hexdigest()
+
+
+@contextmanager
+def opened(source: str | os.PathLike[str]) -> Iterator[Content]:
+    """A file; or standard input (``-``) or a pipe, held in a temporary file meanwhile."""
+    path, name = Path(source), "standard input" if source == "-" else Path(source).name
+    with ExitStack() as stack:
+        try:
+            if source == "-" or not path.is_file():
+                stream: IO[bytes] = (
+                    sys.stdin.buffer if source == "-" else stack.enter_context(path.open("rb"))
+                )
+                path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
+                with path.open("wb") as copy:
+                    while piece := stream.read(limits.MEGABYTE):
+                        limits.check(name, copy.tell(), limits.STREAMED_BYTES, "bytes")
+                        copy.write(piece)
+            path.open("rb").close()
+        except (OSError, ValueError) as error:
+            raise DemodbError(
+                f"Cannot read {source}: {getattr(error, 'strerror', error)}."
+            ) from None
+        yield Content(name, partial(path.open, "rb"), path.stat().st_size)
+
+
+def unpack(content: Content, member: str | None, depth: int = 0) -> list[Content]:
+    """The files inside a gzip or zip file, or the file itself. A workbook stays whole."""
+    is_gzip = content.head.startswith(b"\x1f\x8b")
+    if not is_gzip and not content.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return [content]
+    if is_gzip:
+        inner = [Content(content.name, partial(_gunzipped, content), content.packed_size)]
+    elif (members := _members(content, member, depth)) is None:
+        return [content]
+    else:
+        inner = members
+    limits.check(content.name, depth + 1, limits.NESTING, "archives inside one another")
+    found: list[Content] = []
+    for part in inner:
+        found += unpack(part, member if is_gzip else None, depth + 1)
+        limits.check(content.name, len(found), limits.MEMBERS, "files in an archive")
+    return found
+
+
+@contextmanager
+def _gunzipped(content: Content) -> Iterator[gzip.GzipFile]:
+    with content.opener() as packed, gzip.GzipFile(fileobj=packed) as stream:
+        yield stream
+
+
+@contextmanager
+def _unzipped(archive: Callable[[], Any], entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    with archive() as packed, zipfile.ZipFile(packed) as files, files.open(entry) as stream:
+        yield stream
+
+
+def _members(content: Content, member: str | None, depth: int) -> list[Content] | None:
+    archive = partial(io.BytesIO, content.whole()) if depth else content.opener
+    try:
+        with archive() as packed, zipfile.ZipFile(packed) as files:
+            entries = [entry for entry in files.infolist() if not entry.filename.endswith("/")]
+    except _DAMAGE as error:
+        raise DemodbError(f"{content.name} is a damaged zip file or workbook: {error}.") from None
+    names = [entry.filename for entry in entries]
+    size = sum(entry.file_size for entry in entries)
+    if size > max(limits.PACKING_RATIO_FROM, limits.PACKING_RATIO * content.packed_size):
+        raise limits.LimitError(content.name, limits.PACKING_RATIO, "times its packed size")
+    if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(names):
+        limits.check(content.name, size, limits.HELD_BYTES, "unpacked bytes for a table")
+        return None
+    limits.check(content.name, len(entries), limits.MEMBERS, "files in an archive")
+    chosen = [
+        entry
+        for entry in entries
+        if not Path(entry.filename).name.startswith(".")
+        and (not member or any(fnmatch(entry.filename, p) for p in (member, f"*/{member}")))
+    ]
+    if not chosen:
+        lack = f"no member {member}, but {listed(names)}" if member and names else "no file"
+        raise DemodbError(f"{content.name} holds {lack}.")
+    if any(entry.flag_bits & 1 for entry in chosen):
+        raise DemodbError(f"{content.name} is protected by a password. Unpack it first.")
+    return [
+        Content(f"{content.name}/{e.filename}", partial(_unzipped, archive, e), content.packed_size)
+        for e in chosen
+    ]

@@ -1,0 +1,120 @@
+"""A sheet of cells, whatever it was stored in."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from demodb.ingest import limits
+from demodb.ingest.files.text import TextFile
+from demodb.ingest.observations import Coded, Codes
+
+Merge = tuple[int, int, int, int]
+"""The first row and column of a merged cell, then the last."""
+
+
+@dataclass
+class Grid:
+    file: str
+    texts: NDArray[np.object_]
+    """The distinct cells, trimmed. The first is the empty one."""
+    codes: NDArray[np.int32]
+    sheet: str = ""
+    merges: Sequence[Merge] = field(default_factory=list)
+    is_hidden: bool = False
+
+    @property
+    def name(self) -> str:
+        return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
+
+    def text(self, row: int, column: int) -> str:
+        return str(self.texts[self.codes[row, column]])
+
+    def row(self, row: int) -> list[str]:
+        return list(self.texts[self.codes[row]])
+
+    def coded(self, codes: Codes) -> Coded[str]:
+        numbers, used = pd.factorize(codes.ravel())
+        return Coded(self.texts[used].tolist(), numbers.astype(np.int32))
+
+    @cached_property
+    def first_rows(self) -> list[list[str]]:
+        return [self.row(number) for number in range(min(len(self.codes), 400))]
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.name}, row {row + 1}, column {column_letters(column)}"
+
+
+def column_letters(column: int) -> str:
+    before = column_letters(column // 26 - 1) if column >= 26 else ""
+    return before + chr(ord("A") + column % 26)
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as text. A fraction gets an exponent, so that its point is never in doubt."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float | np.floating):
+        text = str(value)
+        if abs(float(value)) < 1e15 and value == int(value):
+            return str(int(value))
+        return "" if np.isnan(value) else text if "e" in text or "inf" in text else f"{text}e0"
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime) else str(value)
+
+
+def from_rows(name: str, rows: Iterable[Sequence[str]]) -> Grid:
+    numbers = {"": 0}
+    parts: list[NDArray[np.int32]] = []
+    height = width = 0
+    rows = iter(rows)
+    while batch := list(islice(rows, 20_000)):
+        lengths = np.array([len(row) for row in batch])
+        height, width = height + len(batch), max(width, int(lengths.max()))
+        limits.check(name, width, limits.COLUMNS, "columns")
+        limits.check(name, height, limits.ROWS, "rows in a table")
+        limits.check(name, height * width, limits.CELLS, "cells")
+        flat, distinct = pd.factorize(np.array([c for row in batch for c in row], dtype=object))
+        known = [numbers.setdefault(cell.strip(), len(numbers)) for cell in distinct]
+        part = np.zeros((len(batch), width), np.int32)
+        part[np.arange(width) < lengths[:, None]] = np.array(known, np.int32)[flat]
+        parts.append(part)
+    codes, top = np.zeros((height, width), np.int32), 0
+    for part in parts:
+        codes[top : top + len(part), : part.shape[1]] = part
+        top += len(part)
+    return Grid(name, np.array(list(numbers), dtype=object), codes)
+
+
+def from_text(text: TextFile) -> Grid:
+    return from_rows(text.name, text.rows())
+
+
+def from_frame(name: str, frame: pd.DataFrame) -> Grid:
+    limits.check(name, frame.size, limits.CELLS, "cells")
+    numbers = {"": 0}
+    depth = frame.columns.nlevels
+    codes = np.zeros((len(frame) + depth, frame.shape[1]), np.int32)
+    for at, heading in enumerate(frame.columns):
+        column = typed_column(frame.iloc[:, at])
+        headings: Any = heading if depth > 1 else [heading]
+        texts = [*map(cell_text, headings), *column.levels]
+        known = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
+        codes[:depth, at], codes[depth:, at] = known[:depth], known[depth:][column.codes]
+    return Grid(name, np.array(list(numbers), dtype=object), codes)
+
+
+def typed_column(column: "pd.Series[Any]") -> Coded[str]:
+    try:
+        codes, levels = pd.factorize(column, use_na_sentinel=False)
+    except (TypeError, pa.ArrowException):
+        codes, levels = pd.factorize(column.map(str), use_na_sentinel=False)
+    return Coded(list(levels), codes).recode(cell_text)

@@ -1,0 +1,166 @@
+"""Reads age labels, one by one and as the set of a table."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from demodb.ingest.labels import words
+from demodb.model.ages import ALL_AGES, OLDEST_AGE, UNKNOWN_AGE, AgeGroup
+from demodb.model.terms import fold
+
+OPEN_END = AgeGroup(-1, None)
+"""Eurostat's open class, which starts where the other groups of its slice end."""
+
+_SIGNS = {"under": "<", "up_to": "≤", "over": "+", "from": "≥", "to": "-"}
+_DAYS = {"years": 365.25, "months": 365.25 / 12, "weeks": 7.0, "days": 1.0, "hours": 1 / 24}
+_PARTS = tuple(f"age/{name}" for name in (*_SIGNS, *_DAYS, "one", "filler"))
+_SORT_PREFIX = re.compile(r"(\d{1,2}\s*[._):]|\d\d\s+-?|[a-z][.)_])\s*(?=\S)")
+_GROUPS_LIKE_DATES = ((1, 4), (5, 9), (10, 14), (1, 9), (5, 14), (10, 19), (1, 14))
+
+
+class Age(NamedTuple):
+    group: AgeGroup
+    form: str = "other"
+    """"bare" for a number alone, "range" for 5-9, "above" for "more than 85", "date" for 5-Sep."""
+    days: tuple[float, float] | None = None
+    """The part of the first year, where the label is one."""
+
+
+@lru_cache(maxsize=65536)
+def parse(label: str) -> Age | None:
+    """An age that the label states. Totals and unknowns are `special`."""
+    text = fold(words.clean(label)).lstrip("'")
+    if words.is_one(text, "age/first_year"):
+        return Age(AgeGroup(0, 1))
+    if words.is_one(text, "age/open"):
+        return Age(OPEN_END)
+    if found := re.fullmatch(r"([0-9]{1,3})([.,]0+)?", text):
+        number = int(found[1])
+        return Age(AgeGroup(number, number + 1), "bare") if number < OLDEST_AGE else None
+    # Neither a number with marks, nor a code such as the ICD's E10.
+    if len(text) > 60 or re.fullmatch(r"[\d.,' ]+(e-?\d+)?|[a-wz]\d+(-[a-z]\d+)?", text):
+        return None
+    if found := re.fullmatch(r"\[(\d+) ?[,;-] ?(\d+|inf)[)\[]", text):
+        text = f"{found[1]} +" if found[2] == "inf" else f"{found[1]} - < {found[2]}"
+    prefix = _SORT_PREFIX.match(text)
+    return _phrase(text) or (_phrase(text[prefix.end() :]) if prefix else None)
+
+
+def special(label: str) -> AgeGroup | None:
+    if words.is_any_total(label) or words.is_one(label, "age/all"):
+        return ALL_AGES
+    return UNKNOWN_AGE if words.is_unknown(label) else None
+
+
+def _phrase(text: str) -> Age | None:
+    if re.search(r"\d[.,/:]\d", text):
+        return None
+    text = re.sub(r"[-‐-―−]+", "-", text.replace("≥", ">=").replace("≤", "<="))
+    text = re.sub(r"-(?= ?[a-z])|(?<=[a-z])-(?=[a-z ]*$)", " ", text)
+    tokens = re.findall(r"[^\W\d_]+|[0-9]+|[<>]=|[-+<>%]", text)
+    shape, numbers, units = "", list[int](), list[float]()
+    for path, start, _ in words.scan(tokens, _PARTS):
+        name = path.removeprefix("age/")
+        if name == "one" or re.fullmatch("[0-9]{1,3}", tokens[start]):
+            shape += "N"
+            numbers.append(1 if name == "one" else int(tokens[start]))
+        elif name in _DAYS:
+            units += [_DAYS[name]] * (len(numbers) - len(units))
+        elif name in _SIGNS:
+            shape += _SIGNS[name]
+        elif not name:
+            return None
+    units += [_DAYS["years"]] * (len(numbers) - len(units))
+    if not numbers:
+        return None
+    first, last = numbers[0] * units[0], numbers[-1] * units[-1]
+    if shape in ("N+", "N++", "≥N", "≥N+", "N-+", "N≥") or (shape == "N-" and numbers[0] >= 50):
+        return _in_years(first, None)
+    if shape == "+N":
+        return _in_years(first, None, "other" if text.startswith("+") else "above")
+    bounds = {
+        "N": (first, last + units[-1]),
+        "N-N": (first, last + units[-1]),
+        "NN": (first, last + units[-1]),
+        "N-<N": (first, last),
+        "N<N": (first, last),
+        "<N": (0, last),
+        **dict.fromkeys(("≤N", "N<", "-N", "N-"), (0, last + units[-1])),
+    }.get(shape)
+    if bounds is None or (shape in ("N-N", "NN") and first > last):
+        return None
+    return _in_years(*bounds, "range" if shape in ("N-N", "NN") else "other")
+
+
+def _in_years(first: float, end: float | None, form: str = "other") -> Age | None:
+    start, stop = first / _DAYS["years"], None if end is None else end / _DAYS["years"]
+    if max(start, stop or 0) > OLDEST_AGE or (stop is not None and stop <= start):
+        return None
+    if end is not None and end < 367 and (first > 0 or end < 360):
+        return Age(AgeGroup(0, 1), days=(first, end))
+    if any(abs(bound - round(bound)) > 0.02 for bound in (start, stop or 0)):
+        return None
+    return Age(AgeGroup(round(start), None if stop is None else round(stop)), form)
+
+
+def from_date(label: str) -> Age | None:
+    """The group that a spreadsheet turned into this date."""
+    text, pairs = fold(label), []
+    tokens = words.key(text).split()
+    numbers = [int(token) for token in tokens if token.isdecimal() and len(token) < 5]
+    months = [month for token in tokens if (month := words.month_number(token))]
+    if len(months) == 1 and 1 <= len(numbers) == len(tokens) - 1 <= 2:
+        pairs = [(months[0], number % 100) for number in numbers]
+    elif re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.](\d\d){1,2}", text):
+        year, *others = numbers if numbers[0] > 31 else reversed(numbers)
+        pairs = [(max(others), year % 100)] * (1 in others and max(others) == 10)
+        pairs.append((others[0], others[1]))
+    for pair in pairs:
+        if (min(pair), max(pair)) in _GROUPS_LIKE_DATES:
+            return Age(AgeGroup(min(pair), max(pair) + 1), "date")
+    return None
+
+
+def are_ages(labels: Sequence[str], *, announced: bool = False) -> bool:
+    """Whether most of the labels are ages. Bare numbers need a heading or a telling range."""
+    telling = [label for label in labels if label and special(label) is None]
+    ages = [age for label in telling if (age := parse(label))]
+    dated = sum(1 for label in telling[:200] if from_date(label)) if ages else 0
+    if not ages or len(ages) + dated <= len(telling) / 2:
+        return False
+    worded = sum(age.form != "bare" for age in ages)
+    starts = {age.group.start for age in ages}
+    return announced or (len(ages) > 1 and worded > 0) or (len(ages) > 4 and 0 in starts)
+
+
+def settle(ages: dict[str, Age], *, to_old_age: bool) -> tuple[dict[str, Age], list[str]]:
+    """Reads each label in the light of the others, and says what that changed."""
+    settled, notes = dict(ages), []
+    ranges = sorted({a.group for a in ages.values() if a.form == "range"}, key=lambda g: g.order)
+    if len(ranges) > 2 and all(a.end == (b.start or 0) + 1 for a, b in pairwise(ranges)):
+        notes.append("Each age group ends where the next begins, so its upper age is not in it.")
+        for label, age in ages.items():
+            if age.form == "range" and age.group.end and age.group.end - 1 != age.group.start:
+                settled[label] = Age(AgeGroup(age.group.start, age.group.end - 1))
+    starts = sorted({a.group.start or 0 for a in ages.values() if a.form == "bare"})
+    steps = [b - a for a, b in pairwise(starts)]
+    even = steps[2:] if starts[:3] == [0, 1, 5] else steps
+    if len(starts) > 3 and not ranges and set(even) in ({5}, {10}) and starts[-1] % 5 == 0:
+        notes.append(f"The ages {starts[0]}, {starts[1]}, {starts[2]}, ... begin groups.")
+        ends = dict(pairwise([*starts, starts[-1] + steps[-1]]))
+        for label, age in ages.items():
+            if age.form == "bare" and (start := age.group.start) is not None:
+                is_last = start == starts[-1] and to_old_age
+                end = min(ends[start], OLDEST_AGE)
+                settled[label] = Age(AgeGroup(start, end), "start" if is_last else "other")
+    closed_ends = {age.group.end for age in settled.values()}
+    for label, age in ages.items():
+        if age.form == "above" and (start := age.group.start) is not None:
+            follows = start + 1 in closed_ends and start + 2 not in closed_ends
+            settled[label] = Age(AgeGroup(start + follows, None))
+            notes.append(f'"{label}" was read as {settled[label].group}.')
+        elif age.form == "date":
+            notes.append(f'"{label}" was read as ages {age.group}, turned into a date.')
+    return settled, notes

@@ -1,0 +1,78 @@
+"""Reads the labels of sex. Letters and numbers mean something only beside one another."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from demodb.ingest.labels import words
+from demodb.model.terms import Sex, fold
+
+_MALE_BESIDE_M, _FEMALE_BESIDE_M = {"h", "v"}, {"f", "w"}
+_OTHER_LETTERS = dict.fromkeys(("t", "b", "as", "mf"), Sex.TOTAL) | dict.fromkeys(
+    ("u", "i", "x", "n", "ns"), Sex.UNKNOWN
+)
+
+
+def word(label: str) -> Sex | None:
+    """The sex that a label spells out, as in "Mujeres", "Sexo masculino" and "1. Hombre"."""
+    spare = words.phrases("headings/sex") | words.phrases("total")
+    whole = words.key(label)
+    bare = " ".join(w for w in whole.split() if w not in spare and not re.fullmatch(r"\d\d?", w))
+    for sex in (Sex.TOTAL, Sex.FEMALE, Sex.MALE):
+        if whole in words.phrases(f"sex/{sex}") or bare in words.phrases(f"sex/{sex}"):
+            return sex
+    return None
+
+
+def letters(labels: Iterable[str]) -> dict[str, Sex]:
+    """What the short labels among these stand for. M is male beside F, and female beside H."""
+    keys = {words.key(label) for label in labels}
+    found = dict.fromkeys(keys & _MALE_BESIDE_M, Sex.MALE)
+    found |= dict.fromkeys(keys & _FEMALE_BESIDE_M, Sex.FEMALE)
+    if "m" in keys and len(set(found.values())) == 1:
+        found["m"] = Sex.FEMALE if Sex.MALE in found.values() else Sex.MALE
+    for sex in (Sex.MALE, Sex.FEMALE):
+        found |= dict.fromkeys(keys & words.phrases(f"sex/{sex}_if_paired").keys(), sex)
+    return found
+
+
+def paired_letters(labels: Iterable[str]) -> dict[str, Sex]:
+    """As `letters`, where no heading says that these are sexes: both must be there."""
+    found = letters(labels)
+    return found | {"t": Sex.TOTAL} if len(set(found.values())) == 2 else {}
+
+
+def read(labels: Iterable[str], stated: Mapping[str, Sex]) -> dict[str, Sex | None]:
+    """The sex of each label of a column of sexes, or None where it does not say."""
+    labels = list(labels)
+    short = _OTHER_LETTERS | letters(labels)
+    given = {code(label): sex for label, sex in stated.items()}
+
+    def one(label: str) -> Sex | None:
+        if found := given.get(code(label)) or word(label) or short.get(words.key(label)):
+            return found
+        if words.is_any_total(label):
+            return Sex.TOTAL
+        return Sex.UNKNOWN if words.is_unknown(label) else None
+
+    return {label: one(label) for label in labels}
+
+
+def code(label: str) -> str:
+    """A code without its padding, so that 01 and 1.0 are 1."""
+    found = re.fullmatch(r"0*([0-9]+)(\.0+)?", label.strip())
+    return found[1] if found else fold(label)
+
+
+def by_convention(labels: Iterable[str]) -> dict[str, Sex]:
+    """ISO 5218's reading of 1 and 2, or INE Spain's of 1 and 6; empty for other codes."""
+    codes = {code(label): label for label in labels}
+    female = [number for number in ("2", "6") if number in codes]
+    if len(female) != 1 or "1" not in codes:
+        return {}
+    return {codes["1"]: Sex.MALE, codes[female[0]]: Sex.FEMALE}
+
+
+def coded_warning(place: str, found: Mapping[str, Sex]) -> str:
+    reading = ", ".join(f"{label} as {sex}" for label, sex in found.items())
+    settings = " ".join(f"--set sexes.{label}={sex}" for label, sex in found.items())
+    return f"{place}: sex is coded, and was read {reading}. To confirm or correct: {settings}"

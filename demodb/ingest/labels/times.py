@@ -1,0 +1,144 @@
+"""Reads dates and periods as people write them."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from demodb.ingest.labels import words
+from demodb.ingest.observations import LabelError
+from demodb.model.periods import Period
+from demodb.model.terms import fold
+
+FIRST_YEAR, LAST_YEAR = 1700, 2200
+_YEAR = r"(1[7-9]\d\d|2[01]\d\d|2200)"
+_NUMERIC_DAY = re.compile(rf"(\d\d?)([/.-]) ?(\d\d?)\2 ?{_YEAR}")
+_CLOCK = re.compile(r"[ t]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z|[+-]00:?00)?$")
+_YEAR_AND_TWO = re.compile(rf"{_YEAR} ?[-/] ?(\d\d)")
+
+
+class Style(NamedTuple):
+    """What a column of labels says of its own spelling."""
+
+    order: str | None = None
+    monthly: bool = False
+
+
+class DayOrderError(LabelError):
+    def __init__(self, label: str) -> None:
+        super().__init__(
+            f"{label} may have the day or the month first. Give --set date_order=dmy or mdy."
+        )
+
+
+def style_of(labels: Iterable[str], order: str | None = None) -> Style:
+    orders, monthly = set(), False
+    for label in labels:
+        if found := _NUMERIC_DAY.match(label):
+            first, second = int(found[1]), int(found[3])
+            if 12 < first <= 31 and second <= 12:
+                orders.add("dmy")
+            elif 12 < second <= 31 and first <= 12:
+                orders.add("mdy")
+        elif found := _YEAR_AND_TWO.fullmatch(label):
+            monthly |= (
+                1 <= int(found[2]) <= 12 and not 0 < (int(found[2]) - int(found[1])) % 100 <= 5
+            )
+    return Style(order or (orders.pop() if len(orders) == 1 else None), monthly)
+
+
+def is_time(label: str) -> bool:
+    try:
+        return parse(label, Style()) is not None
+    except DayOrderError:
+        return True
+
+
+def _day(year: int, month: int, day: int) -> Period | None:
+    try:
+        return Period.at(date(year, month, day))
+    except ValueError:
+        return None
+
+
+def _months(year: int, first: int, count: int) -> Period | None:
+    if not 1 <= first <= 12:
+        return None
+    after = first - 1 + count
+    return Period(date(year, first, 1), date(year + after // 12, after % 12 + 1, 1))
+
+
+@lru_cache(maxsize=65536)
+def parse(label: str, style: Style) -> Period | None:
+    """A day, month, quarter, year or run of years, its last year included."""
+    text = _CLOCK.sub("", re.sub("[‐-―−]", "-", fold(words.clean(label))))
+    if not re.search(_YEAR, text) or len(text) > 60:
+        return None
+    if found := re.fullmatch(rf"{_YEAR}(?:([-/.])(\d\d?)\2(\d\d?)|(\d\d)(\d\d))", text):
+        return _day(int(found[1]), int(found[3] or found[5]), int(found[4] or found[6]))
+    if found := _NUMERIC_DAY.fullmatch(text):
+        first, second = int(found[1]), int(found[3])
+        order = style.order or ("dmy" if found[2] == "." or first > 12 else None)
+        if order is None and first != second and second <= 12:
+            raise DayOrderError(f'"{label}"')
+        return _day(int(found[4]), *((second, first) if order == "dmy" else (first, second)))
+    if found := re.fullmatch(r"(\d{4}-\d\d-\d\d)/(\d{4}-\d\d-\d\d)", text):
+        start, end = parse(found[1], style), parse(found[2], style)
+        return Period(start.start, end.start) if start and end and start < end else None
+    if found := _YEAR_AND_TWO.fullmatch(text):
+        year, number = int(found[1]), int(found[2])
+        if style.monthly or not 0 < (number - year) % 100 <= 10:
+            return _months(year, number, 1)
+        return Period.of_years(year, (number - year) % 100 + 1)
+    if found := re.fullmatch(rf"{_YEAR} ?-?([mqt])(\d\d?)", text):
+        size = 1 if found[2] == "m" else 3
+        return _months(int(found[1]), (int(found[3]) - 1) * size + 1, size)
+    if found := re.fullmatch(rf"{_YEAR}[.,]0+", text):
+        return Period.of_years(int(found[1]))
+    return _in_words(text)
+
+
+def _in_words(text: str) -> Period | None:
+    spare = words.phrases("time_filler").keys() | {"to", "bis"}
+    tokens = [token for token in words.key(text).split() if token not in spare]
+    years = [int(token) for token in tokens if re.fullmatch(_YEAR, token)]
+    months = [month for token in tokens if (month := words.month_number(token))]
+    days = [int(token) for token in tokens if re.fullmatch(r"[0-9]{1,2}", token)]
+    if len(years) + len(months) + len(days) != len(tokens):
+        return None
+    match years, months, days:
+        case [year], [], []:
+            return Period.of_years(year)
+        case [first, last], [], [] if first <= last:
+            return Period.of_years(first, last - first + 1)
+        case [year], [month], []:
+            return _months(year, month, 1)
+        case [year], [month], [day]:
+            return _day(year, month, day)
+    return None
+
+
+def day_in_title(title: str) -> tuple[int, int] | None:
+    """The month and day in a title such as "Population on 1 January"."""
+    if found := re.search(r"\b(\d\d?)\.(\d\d?)\.(?!\d{1,3}\b)", title):
+        return (int(found[2]), int(found[1])) if _day(2001, int(found[2]), int(found[1])) else None
+    tokens = [t for t in words.key(title).split() if t not in words.phrases("time_filler")]
+    for at, token in enumerate(tokens):
+        if month := words.month_number(token):
+            for near in (tokens[at - 1] if at else "", *tokens[at + 1 : at + 2]):
+                if re.fullmatch("[0-9]{1,2}", near) and _day(2001, month, int(near)):
+                    return month, int(near)
+    return None
+
+
+def years_in_title(title: str) -> list[Period]:
+    """The years and runs of years that a title gives for its data."""
+    found, text = [], re.sub("[‐-―−]", "-", fold(title[:1000]))
+    for run in re.finditer(rf"(?<![\d/]){_YEAR}(?: ?[-/] ?(?:\d\d){{1,2}})?(?!\d)", text):
+        before = words.key(text[: run.start()][-40:]).split()[-2:]
+        is_aside = any(word in words.phrases("not_the_year") for word in before[-1:])
+        is_aside |= before[:1] == ["base"]
+        if not is_aside and (period := parse(run[0], Style())):
+            found.append(period)
+    return list(dict.fromkeys(found))

@@ -1,0 +1,260 @@
+"""Counts batches of records by area, sex, year, age and Lexis triangle."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import compute as pc
+
+from demodb.errors import DemodbError
+from demodb.ingest import limits
+from demodb.ingest.files.columns import Batch, Columns, Dictionary
+from demodb.ingest.observations import Codes, Mask, Values
+from demodb.ingest.records import fields
+from demodb.ingest.records.fields import AMBIGUOUS, UNKNOWN
+from demodb.ingest.spec import RecordLayout, Spec
+from demodb.model.ages import OLDEST_AGE
+
+NO_AGE, NO_TRIANGLE = OLDEST_AGE, 2
+SHAPE = (1_000_000, 4000, 64, NO_AGE + 1, 3)
+"""Of the number that stands for a cell: area, year, sex, age and triangle."""
+_WORKERS = 2
+_ADVICE = {
+    "age": " For coded ages give records.age_codes in a spec.",
+    "age_unit": " Say what each code means, as in --set records.units.1=years.",
+}
+
+
+@dataclass
+class Tally:
+    cells: Codes = field(default_factory=lambda: np.zeros(0, np.int64))
+    counts: Values = field(default_factory=lambda: np.zeros(0))
+    months: set[int] = field(default_factory=set)
+    """Those with an event, as yyyymm."""
+    rows: int = 0
+    oddities: Counter[str] = field(default_factory=Counter)
+    first_of: dict[str, int] = field(default_factory=dict)
+
+    def note(self, oddity: str, rows: Mask) -> None:
+        if count := int(np.count_nonzero(rows)):
+            self.oddities[oddity], self.first_of[oddity] = count, int(rows.argmax())
+
+
+class _BadCellError(Exception):
+    def __init__(self, field: str, row: int, problem: str) -> None:
+        self.field, self.row, self.problem = field, row, problem
+
+
+def _summed(cells: Codes, weights: Values | None) -> tuple[Codes, Values]:
+    codes, distinct = pd.factorize(cells)
+    return distinct, np.bincount(codes, weights, len(distinct)).astype(float)
+
+
+class Counting:
+    def __init__(
+        self, source: Columns, places: dict[str, Any], layout: RecordLayout, spec: Spec
+    ) -> None:
+        self.source, self.places, self.layout = source, places, layout
+        self.order: str | None = None
+        self.spec_order = spec.date_order
+        self.orders: dict[str, str | None] = {}
+        readers: dict[str, Callable[[str], Any]] = {
+            "sex": str,
+            "area": str,
+            "age": partial(fields.age, layout=layout),
+            "age_unit": partial(fields.unit, layout=layout),
+            "infant": lambda cell: int(bool(cell)),
+        }
+        for prefix in ("", "birth_"):
+            readers[f"{prefix}date"] = partial(self._day, f"{prefix}date")
+            readers[f"{prefix}year"] = fields.year
+            readers[f"{prefix}month"] = partial(fields.month_or_day, most=12)
+            readers[f"{prefix}day"] = partial(fields.month_or_day, most=31)
+        self.dictionaries = {
+            name: Dictionary(lambda cell, read=read: read(source.text(cell)))  # type: ignore[misc]
+            for name, read in readers.items()
+        }
+        self._tables: dict[str, Codes] = {}
+
+    def _day(self, name: str, cell: str) -> int:
+        return fields.day(cell, self.orders.get(name))
+
+    def count(self) -> Tally:
+        total, parts = Tally(), list[Tally]()
+        try:
+            for part in self._tallies():
+                for oddity, row in part.first_of.items():
+                    total.first_of.setdefault(oddity, total.rows + row)
+                total.rows += part.rows
+                total.oddities += part.oddities
+                total.months |= part.months
+                parts.append(part)
+                if sum(len(p.cells) for p in parts) > max(500_000, len(total.cells)):
+                    self._merge(total, parts)
+        except _BadCellError as bad:
+            place = self.layout.places[bad.field]
+            column = (
+                f'column "{place}"' if isinstance(place, str) else "positions {}-{}".format(*place)
+            )
+            row = self.source.row_number(total.rows + bad.row)
+            raise DemodbError(f"{self.source.name}, row {row}, {column}: {bad.problem}") from None
+        self._merge(total, parts)
+        return total
+
+    def _merge(self, total: Tally, parts: list[Tally]) -> None:
+        cells = np.concatenate([part.cells for part in (total, *parts)])
+        total.cells, total.counts = _summed(
+            cells, np.concatenate([p.counts for p in (total, *parts)])
+        )
+        limits.check(self.source.name, len(total.cells), limits.CUBE_CELLS, "cells")
+        parts.clear()
+
+    def _tallies(self) -> Iterator[Tally]:
+        batches = self.source.batches(list(self.places.values()))
+        if (first := next(batches, None)) is None:
+            return
+        columns = self._columns(first)
+        dated = [name for name in ("date", "birth_date") if name in columns]
+        cells = {
+            n: [self.source.text(c) for c in pc.unique(columns[n])[:5000].to_pylist()]
+            for n in dated
+        }
+        self.orders = {name: fields.order_of(cells[name], self.spec_order) for name in dated}
+        shown = next((order for order in self.orders.values() if order in ("dmy", "mdy")), None)
+        self.orders = {name: order or shown for name, order in self.orders.items()}
+        self.order = shown
+        yield self._tally(columns)
+        with ThreadPoolExecutor(_WORKERS) as pool:
+            running: deque[Future[Tally]] = deque()
+            for batch in batches:
+                running.append(pool.submit(lambda b=batch: self._tally(self._columns(b))))  # type: ignore[misc]
+                if len(running) > _WORKERS:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+
+    def _columns(self, batch: Batch) -> dict[str, Any]:
+        columns = dict(zip(self.places, batch(), strict=True))
+        for name in columns.keys() & {"date", "birth_date"}:
+            column = columns[name]
+            if pa.types.is_timestamp(column.type):
+                columns[name] = column.cast(pa.date32())
+            elif column.type == pa.binary() and len(column) and b":" in column[0].as_py():
+                columns[name] = pc.replace_substring_regex(column, r"[ T]\d\d?:.*", "")
+        return columns
+
+    def _numbers(self, columns: dict[str, Any], name: str) -> Codes:
+        dictionary = self.dictionaries[name]
+        codes = dictionary.encode(columns[name])
+        table = self._tables.get(name)
+        if table is None or len(table) < len(dictionary.levels):
+            table = self._tables[name] = np.array(dictionary.levels[:], np.int32)
+        numbers = table[codes]
+        if (lowest := numbers.min(initial=0)) < UNKNOWN:
+            problem = (
+                "the day or the month may come first. Give --set date_order=dmy or mdy."
+                if lowest == AMBIGUOUS
+                else f"cannot read the cell as a record's {name.replace('_', ' ')}."
+                + _ADVICE.get(name, "")
+            )
+            raise _BadCellError(name, int((numbers == lowest).argmax()), problem)
+        return numbers
+
+    def _date(self, columns: dict[str, Any], prefix: str, size: int) -> tuple[Codes, Codes]:
+        """The year, and the month and day as mmdd; zero for what is not known."""
+        year: Codes = np.zeros(size, np.int32)
+        day = year
+        if f"{prefix}date" in columns:
+            number = self._numbers(columns, f"{prefix}date")
+            year = number // 10_000
+            day = number - year * 10_000
+        elif f"{prefix}month" in columns:
+            day = self._numbers(columns, f"{prefix}month") * 100
+            if f"{prefix}day" in columns:
+                day = day + self._numbers(columns, f"{prefix}day") * (day > 0)
+        if f"{prefix}year" in columns and not year.all():
+            year = np.where(year > 0, year, self._numbers(columns, f"{prefix}year"))
+        return year, day
+
+    def _stated_age(self, columns: dict[str, Any]) -> Codes:
+        age = self._numbers(columns, "age")
+        if "age_unit" in columns:
+            per_year = self._numbers(columns, "age_unit")
+            is_unstated = (
+                (age == UNKNOWN) | np.isin(age, (999, 9999)) | ((age == 99) & (per_year == 12))
+            )
+            known = np.where(
+                is_unstated, np.where(per_year > 1, 0, UNKNOWN), age // np.maximum(per_year, 1)
+            )
+            age = np.where(per_year == 0, UNKNOWN, known)
+        if "infant" in columns and (age == UNKNOWN).any():
+            age = np.where((age == UNKNOWN) & (self._numbers(columns, "infant") > 0), 0, age)
+        if (too_old := age >= OLDEST_AGE).any():
+            raise _BadCellError("age", int(too_old.argmax()), "the age is impossible.")
+        return age
+
+    def _tally(self, columns: dict[str, Any]) -> Tally:
+        size = len(next(iter(columns.values())))
+        tally = Tally(rows=size)
+        year, day = self._date(columns, "", size)
+        age = self._stated_age(columns) if "age" in columns else np.full(size, UNKNOWN, np.int32)
+        triangle: Codes | int = NO_TRIANGLE
+        if columns.keys() & {"birth_date", "birth_year"}:
+            born, birthday = self._date(columns, "birth_", size)
+            reached, is_dated = year - born, (year > 0) & (born > 0)
+            is_told = (day > 0) & (birthday > 0)
+            if (vague := (day % 100 == 0) | (birthday % 100 == 0)).any():
+                is_told &= ~vague | (day // 100 != birthday // 100)
+            by_dates = reached - (is_told & (day < birthday))
+            is_told = is_dated & (is_told | (reached == 0))
+            impossible = is_told & ((by_dates < 0) | (by_dates >= OLDEST_AGE))
+            tally.note("impossible", impossible)
+            is_told &= ~impossible
+            tally.note("disagreeing", is_told & (age != UNKNOWN) & (age != by_dates))
+            age = np.where((age == UNKNOWN) & is_told, by_dates, age)
+            lexis = reached - age
+            triangle = np.where(
+                is_dated & (age != UNKNOWN) & (lexis >= 0) & (lexis <= 1), lexis, NO_TRIANGLE
+            )
+        cells = np.zeros(size, np.int64)
+        for name, width, numbers in (
+            ("area", SHAPE[0], None),
+            ("", SHAPE[1], year),
+            ("sex", SHAPE[2], None),
+        ):
+            if name in columns:
+                numbers = self.dictionaries[name].encode(columns[name])
+                if len(self.dictionaries[name].levels) > width:
+                    raise _BadCellError(
+                        name, 0, f"the column has too many values to be the {name}."
+                    )
+            cells *= width
+            if numbers is not None:
+                cells += numbers
+        cells *= SHAPE[3] * SHAPE[4]
+        cells += np.where(age == UNKNOWN, NO_AGE, age) * SHAPE[4] + triangle
+        tally.cells, tally.counts = _summed(cells, self._weights(columns))
+        tally.months = set(np.flatnonzero(np.bincount(year * 100 + day // 100)).tolist())
+        return tally
+
+    def _weights(self, columns: dict[str, Any]) -> Values | None:
+        if (column := columns.get("weight")) is None:
+            return None
+        try:
+            weights = np.asarray(column.cast(pa.float64()))
+        except pa.ArrowException:
+            texts = pd.Series(
+                [self.source.text(cell).replace(",", ".") for cell in column.to_pylist()]
+            )
+            weights = pd.to_numeric(texts, errors="coerce").to_numpy(float)
+        if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
+            raise _BadCellError(
+                "weight", int(bad.argmax()), "the weight is no number of zero or more."
+            )
+        return weights

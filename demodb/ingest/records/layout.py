@@ -1,0 +1,126 @@
+"""Tells a file of records from a table, and finds its columns."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from demodb.errors import DemodbError
+from demodb.ingest.account import listed
+from demodb.ingest.cubes.roles import has_stem
+from demodb.ingest.labels import ages, meaning, sexes, times, words
+from demodb.ingest.spec import Spec, read_spec, shipped_names
+from demodb.model.terms import fold
+
+_OPTIONAL = ("area", "month", "day", "birth_month", "birth_day")
+
+
+def position(header: Sequence[str], heading: str) -> int | None:
+    folded = [fold(name) for name in header]
+    return folded.index(fold(heading)) if fold(heading) in folded else None
+
+
+def shipped_for(header: Sequence[str]) -> str | None:
+    """The shipped spec whose columns a header has."""
+    for name in shipped_names() if len(header) > 3 else ():
+        layout = Spec.model_validate(read_spec(name)).records
+        needed = [
+            p for field, p in (layout.places if layout else {}).items() if field not in _OPTIONAL
+        ]
+        if needed and all(isinstance(p, str) and position(header, p) is not None for p in needed):
+            return name
+    return None
+
+
+def _says(heading: str, what: str) -> bool:
+    return words.find(heading, f"records/{what}") is not None
+
+
+def _field(heading: str, labels: list[str], are_births: bool) -> str | None:
+    """The field of a record that a column gives, going by its heading and its first cells."""
+    role = words.heading_role(heading)
+    if _says(heading, "father") or not labels:
+        return None
+    is_mothers = _says(heading, "mother")
+    if is_mothers and not are_births:
+        return None
+    prefix = "birth_" if _says(heading, "birth") and (is_mothers or not are_births) else ""
+    if role == "age" or (has_stem(heading, "age") and ages.are_ages(labels, announced=True)):
+        return "age_unit" if _says(heading, "unit") else "age"
+    are_dates = 2 * sum(
+        len(t) > 7 and (times.is_time(t) or t.isdecimal()) for t in labels[:50]
+    ) > len(labels[:50])
+    if are_dates and (
+        _says(heading, "date") or _says(heading, "birth") or times.is_time(labels[0])
+    ):
+        return f"{prefix}date"
+    for part in ("year", "month", "day"):
+        if _says(heading, part) and 2 * sum(map(str.isdecimal, labels)) > len(labels):
+            return prefix + part
+    if role == "sex" or (role is None and any(map(sexes.word, labels[:20]))):
+        return "sex"
+    if _says(heading, "weight") and not _says(heading, "birth"):
+        return "weight"
+    return "area" if role == "area" else None
+
+
+def guess(
+    name: str, header: list[str], sample: list[list[str]], spec: Spec
+) -> tuple[dict[str, Any], list[str]] | None:
+    """The layout of a file that seems to have a row for each event, and its unexplained numbers."""
+    rows = [row for row in sample if len(row) == len(header)]
+    if len(header) < 2 or not rows or "value" in spec.columns.values() or len(header) > 500:
+        return None
+    if not all(header[1:]) or len(set(header)) < len(header):
+        return None
+    are_births = spec.kind == "births"
+    found: dict[str, list[str]] = {}
+    numeric, counts = [], False
+    for at, heading in enumerate(header):
+        labels = [label for label in dict.fromkeys(row[at] for row in rows) if label]
+        field = (
+            None
+            if spec.role_of(heading) in ("ignore", "other")
+            else _field(heading, labels, are_births)
+        )
+        if field:
+            found.setdefault(field, []).append(heading)
+        elif labels and 2 * sum(
+            label[0].isdigit() and not label[-1].isalpha() for label in labels
+        ) > len(labels):
+            said = meaning.of(heading)
+            is_code = words.heading_role(heading) in ("code", "ignore", "part")
+            counts |= (said.says_something and not said.rest and not is_code) or words.is_any_total(
+                heading
+            )
+            counts |= said.says_something and bool(said.age or said.sex or said.time)
+            numeric += [] if is_code else [heading]
+    is_dated = "birth_date" in found and ("date" in found or "year" in found)
+    if not is_dated:
+        if counts or not (
+            "age" in found or "birth_date" in found or {"birth_year", "birth_month"} <= found.keys()
+        ):
+            return None
+        known = [header.index(heading) for headings in found.values() for heading in headings]
+        repeats = len({tuple(row[at] for at in known) for row in rows}) < len(rows)
+        if numeric and not (repeats or "date" in found or "birth_month" in found):
+            return None
+        if "sex" not in found and "date" not in found and not repeats:
+            return None
+    layout = {
+        field: _one(name, field, headings, spec)
+        for field, headings in found.items()
+        if field != "area" or (spec.country and not spec.area)
+    }
+    return layout, [] if is_dated else numeric
+
+
+def _one(name: str, field: str, headings: list[str], spec: Spec) -> str:
+    if stated := spec.records and spec.records.places.get(field):
+        return str(stated)
+    own = [heading for heading in headings if not _says(heading, "registration")] or headings
+    own = [heading for heading in own if _says(heading, "mother")] or own
+    if len(own) > 1:
+        raise DemodbError(
+            f"{name} has a row for each event, and {listed(own)} may each be its "
+            f'{field.replace("_", " ")}. Choose with --set "records.{field}={own[0]}".'
+        )
+    return own[0]

@@ -1,0 +1,208 @@
+"""From a file of records to observations, with a zero for each age at which nothing occurred."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from demodb.errors import DemodbError, suggest
+from demodb.ingest import limits
+from demodb.ingest.account import Account, listed
+from demodb.ingest.cubes.periods import count_date, stated_period
+from demodb.ingest.files.columns import Columns, FixedWidth
+from demodb.ingest.labels import exact, sexes
+from demodb.ingest.observations import Coded, Codes, Observations, Values
+from demodb.ingest.records.counting import NO_AGE, NO_TRIANGLE, SHAPE, Counting, Tally
+from demodb.ingest.records.layout import position
+from demodb.ingest.spec import RecordLayout, Spec
+from demodb.model.ages import ALL_AGES, UNKNOWN_AGE, AgeGroup
+from demodb.model.periods import Period
+from demodb.model.slices import SliceKey
+from demodb.model.terms import BOTH_SEXES, Kind, Sex
+
+_AGES = {Kind.BIRTHS: range(12, 56)}
+_WHOLE_LIFE = range(111)
+"""The ages that every slice has, as in the HFD and the HMD; a record beyond them adds more."""
+_ODDITIES = {
+    "impossible": "have dates that give no possible age, which were not used",
+    "disagreeing": "state an age that their dates do not give; the stated age was used",
+}
+
+
+def read(source: Columns, spec: Spec, account: Account) -> Observations:
+    name, layout = source.name, spec.records or RecordLayout()
+    if not spec.kind:
+        raise DemodbError(f"{name} has a row for each event. Say of what with --kind.")
+    kind = exact.parse_kind(spec.kind)
+    if not kind.is_count or kind is Kind.NET_MIGRATION:
+        raise DemodbError(f"{name} has a row for each event, which cannot give {kind}.")
+    places = _places(source, layout, spec)
+    is_dated = bool(places.keys() & {"date", "year"})
+    if not is_dated and not stated_period(spec):
+        raise DemodbError(f"{name} has no date or year of the event. Give --period.")
+    if not is_dated and "age" not in places and places.keys() & {"birth_date", "birth_year"}:
+        raise DemodbError(f"{name} has dates of birth, but no date of the event to give an age.")
+    counting = Counting(source, places, layout, spec)
+    tally = counting.count()
+    if not tally.rows:
+        raise DemodbError(f"{name} has no records.")
+    if counting.order:
+        account.settled["date_order"] = counting.order
+    account.explain("Fields: " + ", ".join(f"{f} = {layout.places[f]}" for f in places) + ".")
+    account.assume(
+        f"{tally.rows:,} records were counted{', by weight' * ('weight' in places)}; ages at which "
+        "there is none were stored as zero."
+    )
+    for oddity, count in tally.oddities.items():
+        row = source.row_number(tally.first_of[oddity])
+        account.warn(f"{count:,} records, the first in row {row}, {_ODDITIES[oddity]}.")
+    area, year, sex, age, triangle = np.unravel_index(tally.cells, SHAPE)
+    areas = Coded(
+        [label or "Unknown" for label in counting.dictionaries["area"].levels] or [""], area
+    )
+    periods = _periods(
+        name, Coded(range(SHAPE[1]), year).take(year >= 0), tally, kind, spec, account
+    )
+    labels = Coded(counting.dictionaries["sex"].levels or ["total"], sex)
+    keys = Coded.zip(areas.recode(_padded), _sexes(name, labels, spec, account), periods)
+    kept = keys.where(lambda key: key[2] and (not spec.sex or key[1] is exact.parse_sex(spec.sex)))
+    if not kept.any():
+        raise DemodbError(f"{name} has no record of a known year that the options select.")
+    slices = keys.take(kept).recode(lambda key: SliceKey(kind, *key))
+    by_cohort = layout.lexis and kind in (Kind.DEATHS, Kind.BIRTHS)
+    triangle = triangle[kept] if by_cohort else np.full(int(kept.sum()), NO_TRIANGLE)
+    has_ages = bool(places.keys() & {"age", "birth_date", "birth_year"})
+    return _observations(
+        name, slices, age[kept], triangle, tally.counts[kept], has_ages, spec, account
+    )
+
+
+def _padded(code: str) -> str:
+    return code.zfill(2) if code.isdecimal() else code
+
+
+def _places(source: Columns, layout: RecordLayout, spec: Spec) -> dict[str, Any]:
+    places: dict[str, Any] = {}
+    for field, place in layout.places.items():
+        if field == "area" and (
+            spec.area
+            or (
+                isinstance(place, str)
+                and position(source.header, place) is None
+                and not spec.country
+            )
+        ):
+            continue
+        if isinstance(place, tuple) != isinstance(source, FixedWidth) or (
+            isinstance(place, tuple) and not 0 <= place[1] - place[0] < 200
+        ):
+            raise DemodbError(
+                f"records.{field}: give all fields by heading, or all as [first, last]."
+            )
+        places[field] = place if isinstance(place, tuple) else position(source.header, place)
+        if places[field] is None:
+            if field in ("month", "day", "birth_month", "birth_day") and "age" in layout.places:
+                del places[field]
+                continue
+            # The first row may be a record, which no message shows.
+            is_header = not any(map(str.isdecimal, source.header))
+            hint = suggest(str(place), source.header) if is_header else ""
+            raise DemodbError(
+                f'{source.name} has no column "{place}" for the {field}. {hint}'.strip()
+            )
+    if not places:
+        raise DemodbError("The spec's [records] names no field.")
+    return places
+
+
+def _sexes(name: str, labels: Coded[str], spec: Spec, account: Account) -> Coded[Sex]:
+    if list(labels.levels) == ["total"]:
+        return labels.recode(lambda _: exact.parse_sex(spec.sex) if spec.sex else Sex.TOTAL)
+    known = sexes.read(labels.levels, spec.sexes)
+    codes = sorted(label for label, sex in known.items() if sex is None and label)
+    if guessed := sexes.by_convention(codes):
+        guessed |= {code: Sex.UNKNOWN for code in codes if code not in guessed and code.isdecimal()}
+        account.warn(sexes.coded_warning(name, guessed))
+        account.settled["sexes"] = {label: sex.value for label, sex in guessed.items()}
+    if unread := [code for code in codes if code not in guessed]:
+        shown = [code for code in unread if len(code) <= 3]
+        raise DemodbError(
+            f"{name} has sexes that cannot be read{f', such as {listed(shown)}' * bool(shown)}. "
+            f"Say what each means, as in --set sexes.{(shown or ['LABEL'])[0]}=female."
+        )
+    return labels.recode(lambda label: known[label] or guessed.get(label, Sex.UNKNOWN))
+
+
+def _periods(
+    name: str, years: Coded[int], tally: Tally, kind: Kind, spec: Spec, account: Account
+) -> Coded[Period | None]:
+    given = stated_period(spec)
+    counts = dict(zip(years.levels, np.bincount(years.codes, tally.counts), strict=True))
+    periods: dict[int, Period | None] = {year: Period.of_years(year) for year in counts if year}
+    if not periods:
+        periods[0] = given
+    elif 0 in counts:
+        account.warn(f"{counts[0]:,.0f} records of an unknown year were left out.")
+    if given and 0 not in periods:
+        if given != Period.of_years(given.start.year, max(round(given.years), 1)):
+            raise DemodbError(f"{name} is counted by calendar years, which --period must give.")
+        if outside := [year for year in periods if not given.contains(Period.of_years(year))]:
+            account.assume(
+                f"{sum(counts[y] for y in outside):,.0f} records outside {given} were left out."
+            )
+            periods = {year: period for year, period in periods.items() if year not in outside}
+    months = Counter(month // 100 for month in tally.months if month % 100)
+    for year in periods:
+        if 0 < months[year] < 12 and counts[year] >= 200 and kind is not Kind.POPULATION:
+            account.warn(
+                f"The records of {year} are of only {months[year]} months, yet stand for the year."
+            )
+    if kind is Kind.POPULATION:
+        periods = {year: p and count_date(p, spec, None, account) for year, p in periods.items()}
+    return years.recode(periods.get)
+
+
+def _observations(
+    name: str,
+    slices: Coded[SliceKey],
+    age: Codes,
+    triangle: Codes,
+    counts: Values,
+    has_ages: bool,
+    spec: Spec,
+    account: Account,
+) -> Observations:
+    keys = list(slices.levels)
+    if not spec.sex:
+        twins = (
+            key._replace(sex=sex) for key in keys if key.sex is not Sex.TOTAL for sex in BOTH_SEXES
+        )
+        if {key.sex for key in keys} >= set(BOTH_SEXES):
+            keys = list(dict.fromkeys([*keys, *twins]))
+    limits.check(name, len(keys) * SHAPE[3], limits.CUBE_CELLS, "cells")
+    table = np.zeros((len(keys), *SHAPE[3:]))
+    np.add.at(table, (slices.codes, age, triangle), counts)
+    usual = _AGES.get(keys[0].kind, _WHOLE_LIFE)
+    occurs = table[:, :NO_AGE].sum(axis=2) > 0
+    occurs[:, [usual[0], usual[-1]]] = has_ages
+    spanned = (
+        np.maximum.accumulate(occurs, axis=1)
+        & np.maximum.accumulate(occurs[:, ::-1], axis=1)[:, ::-1]
+    )
+    has_cohorts = table[:, :, :NO_TRIANGLE].any()
+    # An age is split into triangles only if all its records can be.
+    is_whole = (table[:, :NO_AGE, NO_TRIANGLE] > 0) | ~has_cohorts
+    if has_cohorts and is_whole.any():
+        account.assume(
+            f"{table[:, :NO_AGE, NO_TRIANGLE].sum():,.0f} records have no usable year of birth, so "
+            "their ages were stored whole, and the others as Lexis triangles."
+        )
+    table[:, :, NO_TRIANGLE] = table.sum(axis=2)
+    stored = np.zeros(table.shape, bool)
+    stored[:, :NO_AGE] = np.stack([spanned & ~is_whole] * 2 + [spanned & is_whole], axis=2)
+    stored[:, NO_AGE, NO_TRIANGLE] = (table[:, NO_AGE, NO_TRIANGLE] > 0) | (not has_ages)
+    groups = [AgeGroup(a, a + 1, t) for a in range(NO_AGE) for t in (0, 1, None)]
+    groups += [UNKNOWN_AGE if has_ages else ALL_AGES] * SHAPE[4]
+    rows, cells = np.nonzero(stored.reshape(len(keys), -1))
+    ages = Coded(groups, cells).take(cells >= 0)
+    return Observations("records", Coded(keys, rows), ages, table[stored], lambda _: name)

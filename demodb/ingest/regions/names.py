@@ -1,0 +1,93 @@
+"""What the label of an area says by itself."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from demodb.ingest.labels import words
+from demodb.model.area_names import country_named, is_subdivision, subdivisions
+
+_GROUP_CODE = re.compile(r"(EU|EA|EEA|EFTA|CC|OECD|WORLD|EUR)(\d\w*|_\w+)?|DE_TOT|FX")
+_CODE_AROUND = re.compile(r"^\.*\d+\s*[-.:]?\s+(?=\D)|^\d+[-._](?=\D)|\s*\(\d+\)$|^[.\-> ]+")
+
+
+def bare_name(label: str) -> str:
+    """ "Albacete" of "02 Albacete", but "25 de Mayo" whole."""
+    text = " ".join(label.split())
+    if not re.match(r"\d+ d[eo] ", text, re.IGNORECASE):
+        text = _CODE_AROUND.sub("", text)
+    first, _, rest = text.partition(" ")
+    if words.is_total(first) and rest and not words.is_one(text, "national"):
+        text = rest
+    kind, dash, rest = text.partition(" - ")
+    text = rest if dash and words.is_one(kind, "areas/prefixes") else text
+    return (text if text.endswith("]") else words.clean(text)) or label
+
+
+def display_names(labels: Iterable[str]) -> dict[str, str]:
+    """Bare names, except where a code is all that tells two areas apart."""
+    names = {label: bare_name(label) for label in labels}
+    spellings = Counter(
+        words.key(name) for name in {words.key(k): v for k, v in names.items()}.values()
+    )
+    return {
+        label: name if spellings[words.key(name)] == 1 else label for label, name in names.items()
+    }
+
+
+def is_group(label: str) -> bool:
+    """Whether it is a group of countries, such as EU27, or another's territory."""
+    return bool(_GROUP_CODE.fullmatch(label) or words.find(label, "areas/groups"))
+
+
+def _without_prefix(name: str) -> str:
+    parts = name.split()
+    while len(parts) > 1 and words.is_one(parts[0], "areas/prefixes"):
+        parts.pop(0)
+    return " ".join(parts)
+
+
+def names_region(name: str, country: str) -> bool:
+    """Whether ISO 3166-2 lists a region of this name."""
+    forms = (name, _without_prefix(name), *re.split("[,/]", name))
+    return any(is_subdivision(form, country) for form in forms)
+
+
+def are_countries(names: Sequence[str], other_than_regions_of: str | None = None) -> bool:
+    countries = [
+        name
+        for name in names[:500]
+        if not name.isdigit()
+        and (country_named(name) or _GROUP_CODE.fullmatch(name))
+        and not (other_than_regions_of and names_region(name, other_than_regions_of))
+    ]
+    return len(countries) > 1 and len(countries) > 0.6 * len(names[:500])
+
+
+def look_like_areas(labels: Sequence[str], country: str | None) -> bool:
+    names = [bare_name(label) for label in labels[:200] if not words.is_any_total(label)]
+    names = [name for name in names if len(name) > 2 and not name.isdigit()]
+    code = country_named(country) if country else None
+    known = sum(names_region(name, code) for name in names) if code else 0
+    return known > len(names) / 2 or are_countries(names)
+
+
+def cover_country(names: Sequence[str], country: str) -> bool | None:
+    """Whether these regions are about all that ISO 3166-2 lists; None if it cannot be told."""
+    levels = subdivisions(country)
+    if not levels:
+        return None
+    if len(names) >= 0.85 * len(levels[0]):
+        counts = [
+            sum(words.key(n) in region for n in names[:500] for region in level) for level in levels
+        ]
+        lower = len(levels) > 1 and counts[1] > max(counts[0], len(names) / 2)
+        return not lower or len(names) >= 0.85 * len(levels[1])
+    known = sum(names_region(name, country) and not name.isdigit() for name in names)
+    return False if known > len(names) / 2 else None
+
+
+def title_segments(titles: Sequence[str]) -> list[str]:
+    """The phrases of titles that may be an area's name alone."""
+    parts = (part.strip() for line in titles for part in re.split(r" [-–—] |[.,:;()]", line))
+    return [_without_prefix(part) for part in parts if len(part) > 3 and not part.isdigit()]

@@ -1,0 +1,384 @@
+"""Gives each of a file's area labels a code, or leaves it out."""
+
+from dataclasses import replace
+
+from demodb.errors import DemodbError
+from demodb.ingest import sums
+from demodb.ingest.account import Account, listed, quoted
+from demodb.ingest.labels import words
+from demodb.ingest.observations import PATH, LabelError, Observations
+from demodb.ingest.regions import names
+from demodb.ingest.regions.sizes import Sizes
+from demodb.ingest.spec import Spec
+from demodb.model.area_names import AreaFinder, country_named
+from demodb.model.terms import fold
+
+_ADVICE = " If the file lists the regions of a country, name that with --country."
+
+
+def place_areas(
+    name: str, observations: Observations, spec: Spec, finder: AreaFinder, account: Account
+) -> Observations:
+    finder.add_described(observations.regions)
+    placing = _Placing(name, observations, spec, finder, account)
+    codes = placing.codes()
+    if len(codes) < len(placing.labels):
+        observations = observations.take(observations.keys.where(lambda key: key.area in codes))
+    keys = observations.keys.recode(lambda key: key._replace(area=codes[key.area]))
+    observations = replace(observations, keys=keys)
+    return sums.add_up(observations, "the areas") if placing.adds_up else observations
+
+
+class _Placing:
+    def __init__(
+        self,
+        name: str,
+        observations: Observations,
+        spec: Spec,
+        finder: AreaFinder,
+        account: Account,
+    ) -> None:
+        self.name, self.source, self.spec = name, observations, spec
+        self.finder, self.account = finder, account
+        self.labels = list(dict.fromkeys(key.area for key in observations.keys.levels))
+        parts = dict.fromkeys(part for label in self.labels for part in label.split(PATH))
+        self.names = {p: p for p in parts} if observations.is_exact else names.display_names(parts)
+        totals = {label for label in self.labels if PATH not in label and words.is_any_total(label)}
+        # Of several, such as "Total North" and "Total South", only a plain one is the whole's.
+        self.totals = {
+            label
+            for label in totals
+            if words.find(label, "national")
+            or words.is_total(names.bare_name(label))
+            or (len(totals) == 1 and not finder.matches(self.own(label)))
+        }
+        self.adds_up = False
+
+    def own(self, label: str) -> str:
+        return self.names[label.rpartition(PATH)[2]]
+
+    def refusal(self, label: str, message: object) -> DemodbError:
+        row = int(self.source.keys.where(lambda key: key.area == label).argmax())
+        return DemodbError(f"{self.source.locate(row)}: {message}")
+
+    def is_total(self, label: str) -> bool:
+        return not label or label in self.totals
+
+    def codes(self) -> dict[str, str]:
+        spec = self.spec
+        within = self.finder.find(spec.country) if spec.country else None
+        if self.source.is_exact and "" in self.labels and len(self.labels) > 1:
+            raise self.refusal("", "no area is given.")
+        if spec.area:
+            return self.one_area(self.named_area(spec.area, within))
+        if len(self.labels) == 1 and self.is_total(self.labels[0]):
+            return {self.labels[0]: self.from_title(within)}
+        return self.regions_of(within) if within else self.known_areas()
+
+    def named_area(self, label: str, within: str | None) -> str:
+        if within is None:
+            try:
+                return self.finder.find(label)
+            except DemodbError as error:
+                raise DemodbError(f"{error} For a new region, also give --country.") from None
+        is_whole = self.finder.names(label, within) and not self.is_namesake(label, within)
+        return within if is_whole else self.finder.region(label, within)
+
+    def is_namesake(self, label: str, within: str) -> bool:
+        """Whether a region goes by the name of the area that it lies in."""
+        is_country = within == self.finder.tree[within].country
+        listed_so = is_country and len(label) > 3 and names.names_region(label, within)
+        return label != within and bool(listed_so or self.finder.known_region(label, within))
+
+    def region_in_title(self, country: str) -> str | None:
+        segments = names.title_segments(self.source.titles)
+        found = [
+            s for s in segments if names.names_region(s, country) and country_named(s) != country
+        ]
+        return found[0] if len(set(found)) == 1 else None
+
+    def from_title(self, within: str | None) -> str:
+        if within and (region := self.region_in_title(within)):
+            self.account.warn(
+                f"The title names {quoted(region)}, so the file was loaded as that region. "
+                "--area confirms or corrects it."
+            )
+            return self.finder.region(region, within)
+        if within:
+            if not self.source.is_exact:
+                self.account.assume(f"The file lists no regions, and was loaded as {within}.")
+            return within
+        found = {country_named(s) for s in names.title_segments(self.source.titles)} - {None}
+        if len(found) == 1 and (country := found.pop()) and not self.region_in_title(country):
+            self.account.assume(
+                f"The area {country} was taken from the title; --area gives another."
+            )
+            return country
+        raise DemodbError(f"{self.name} does not say which area it is of. Give --area.")
+
+    def one_area(self, code: str) -> dict[str, str]:
+        labels, area = self.labels, self.finder.tree[code]
+        if len(labels) == 1:
+            self.check_renaming(labels[0], code)
+            return {labels[0]: code}
+        if self.source.is_exact:
+            raise DemodbError(
+                f"{self.name} holds {len(labels)} areas, but --area names a file's only one. Leave "
+                "it out, or give --country if they are regions."
+            )
+        own = [
+            t
+            for t in labels
+            if self.finder.names(self.own(t), code) or fold(t) == fold(self.spec.area or "")
+        ]
+        are_countries = names.are_countries([self.own(t) for t in labels], area.country)
+        if area.parent is None and not (are_countries or self.source.is_international):
+            sizes = Sizes(self.source)
+            whole = self.whole(code, sizes)
+            own = [] if whole is None else [whole]
+        elif not own and (are_countries or self.source.is_international):
+            raise DemodbError(
+                f"{self.name} has {listed(map(self.own, labels))}, but not {area.name}."
+            )
+        own = own or [label for label in labels if self.is_total(label) and area.parent]
+        if not own:
+            return self.added_up(code)
+        chosen = min(own, key=lambda label: label.count(PATH))
+        self.account.assume(
+            f"Of {len(labels):,} areas, only {quoted(self.own(chosen) or 'Total')} was loaded, as "
+            f"{code}. Without --area all are, given --country if they are regions."
+        )
+        return {chosen: code}
+
+    def check_renaming(self, label: str, code: str) -> None:
+        if self.is_total(label):
+            is_country = self.finder.tree[code].parent is None
+            if is_country and (region := self.region_in_title(code)):
+                self.account.warn(
+                    f"The title names {quoted(region)}, but the file was loaded as all of {code}. "
+                    f"For the region, give --area {quoted(region)} --country {code}."
+                )
+        elif not self.finder.names(name := self.own(label), code):
+            is_another = self.finder.matches(name) or names.names_region(name, code)
+            say = self.account.warn if is_another and not name.isdigit() else self.account.assume
+            say(f"{quoted(name)} was loaded as {code}.")
+
+    def roots(self, labels: list[str], sizes: Sizes) -> tuple[list[str], dict[str, str]]:
+        """The areas that lie in no other of these, and the nesting that the numbers show."""
+        given = set(labels)
+        flat = [t for t in labels if PATH not in t and not self.source.is_exact]
+        parents = sizes.parents(flat)
+        inner = {
+            t
+            for t in labels
+            if any(PATH.join(t.split(PATH)[:n]) in given for n in range(1, t.count(PATH) + 1))
+        }
+        return [t for t in labels if t not in inner and t not in parents], parents
+
+    def added_up(self, code: str) -> dict[str, str]:
+        parts, _ = self.roots([t for t in self.labels if not self.is_total(t)], Sizes(self.source))
+        shown = listed(map(self.own, parts))
+        is_country = self.finder.tree[code].parent is None
+        covers = names.cover_country([self.own(t) for t in parts], code) if is_country else None
+        if covers is False:
+            raise DemodbError(
+                f"{self.name} has only some regions of {code}: {shown}. Give --country {code} to "
+                "load them as regions, and with it --area to load one."
+            )
+        held = {key.period for key in self.source.keys.levels if key.area in set(parts[:1])}
+        even = all(key.period in held for key in self.source.keys.levels) or self.source.is_sparse
+        (self.account.assume if covers and even else self.account.warn)(
+            f"{len(parts):,} areas ({shown}) were added up to {code}, which is right if they are "
+            "all of it. --country, without --area, loads each as a region."
+        )
+        self.adds_up = True
+        return dict.fromkeys(parts, code)
+
+    def whole(self, code: str, sizes: Sizes) -> str | None:
+        """The label of `code` itself, among those of its regions."""
+        top = [label for label in self.labels if PATH not in label]
+        if stated := self.spec.national:
+            found = [t for t in top if fold(stated) in (fold(t), fold(self.own(t) or "total"))]
+            if not found and stated != "none":
+                raise DemodbError(
+                    f"{self.name} has no area {quoted(stated)}, which `national` names."
+                )
+            return next(iter(found), None)
+        totals = [label for label in top if self.is_total(label)]
+        named = [t for t in top if self.finder.names(self.own(t), code) and t not in totals]
+        largest = max(map(sizes.of, self.labels))
+        firm = [
+            t
+            for t in named
+            if t == code
+            or not (
+                self.is_namesake(self.own(t), code) or (t in sizes and sizes.of(t) < 0.9 * largest)
+            )
+        ]
+        firm += [t for t in totals if words.find(t, "national") and words.key(t) != "total"]
+        if firm or len(self.labels) == 1:
+            return next(iter(firm + named), None)
+        for label in totals + named:
+            parts, _ = self.roots([t for t in self.labels if t != label and t not in totals], sizes)
+            if label in totals:
+                return label if self.total_is_whole(label, parts, code) else None
+            if sizes.is_sum(label, parts, 1e-3) and len(parts) > 1:
+                self.account.assume(
+                    f"{quoted(label)} is all of {code}: it is the sum of the others."
+                )
+                return label
+            if label not in sizes or sizes.of(label) > sizes.of(*parts):
+                self.account.warn(
+                    f"{quoted(label)} was read as the region of that name. Give --set "
+                    f"{quoted(f'national={label}')} if it is all of {code}, or national=none."
+                )
+        return None
+
+    def total_is_whole(self, label: str, parts: list[str], code: str) -> bool:
+        is_country = self.finder.tree[code].parent is None
+        covers = names.cover_country([self.own(t) for t in parts], code) if is_country else True
+        option = "--set " + quoted(f"national={label or 'total'}")
+        if covers is False:
+            self.account.assume(
+                f"The total is of only some regions of {code}, and was left out; {option} loads it."
+            )
+        elif covers is None:
+            self.account.warn(
+                f"The total of {len(parts):,} areas was loaded as all of {code}. {option} confirms "
+                "it, and national=none leaves it out."
+            )
+        return covers is not False
+
+    def regions_of(self, code: str) -> dict[str, str]:
+        own_names = [self.own(label) for label in self.labels]
+        if self.source.is_international or (
+            not self.source.is_exact and names.are_countries(own_names, code)
+        ):
+            # The codes of Eurostat's regions begin with their country's.
+            inside = [
+                t
+                for t in self.labels
+                if len(t) <= 5
+                and t.isalnum()
+                and t.isupper()
+                and len(t) > 2
+                and country_named(t[:2]) == code
+                and not country_named(t)
+            ]
+            if not inside and any(self.finder.names(name, code) for name in own_names):
+                return self.one_area(code)
+            if inside:
+                self.labels, everything = (
+                    [t for t in self.labels if t in inside or self.finder.names(t, code)],
+                    self.labels,
+                )
+                codes = self.listed_regions(code)
+                self.labels = everything
+                return codes
+        return self.listed_regions(code)
+
+    def listed_regions(self, code: str) -> dict[str, str]:
+        sizes = Sizes(self.source)
+        whole = self.whole(code, sizes)
+        regions = [t for t in self.labels if t != whole and (t == code or not self.is_total(t))]
+        roots, parents = self.roots(regions, sizes)
+        codes = {} if whole is None else {whole: code}
+        if (
+            whole is not None
+            and whole != code
+            and not self.is_total(whole)
+            and len(self.labels) > 1
+        ):
+            self.account.explain(f"{quoted(whole)} is all of {code}.")
+
+        def code_of(label: str) -> str:
+            if label not in codes:
+                above, _, _ = label.rpartition(PATH)
+                try:
+                    if (
+                        above
+                        and self.finder.names(self.own(above), code)
+                        and above not in regions
+                        and not self.is_namesake(self.own(above), code)
+                    ):
+                        above = ""
+                    parent = code_of(parents[label]) if label in parents else None
+                    within = code_of(above) if above else code
+                    codes[label] = (
+                        code
+                        if label == code
+                        else self.finder.region(self.own(label), within, parent)
+                    )
+                except RecursionError:
+                    raise DemodbError(f"{self.name} nests its areas too deeply.") from None
+            return codes[label]
+
+        for label in regions:
+            if self.finder.names(self.own(label), code) and label != code and PATH not in label:
+                self.account.assume(f"{quoted(self.own(label))} is a region, {code_of(label)}.")
+            code_of(label)
+        if parents:
+            self.account.assume(
+                f"{listed(self.own(t) for t in regions if t in parents.values())} are sums of "
+                "other "
+                "regions in the file, which lie under them."
+            )
+        if not self.source.is_exact:
+            self.check_sum(whole, roots, sizes)
+        return {label: codes[label] for label in self.labels if label in codes}
+
+    def check_sum(self, whole: str | None, roots: list[str], sizes: Sizes) -> None:
+        total = next((t for t in self.labels if t == whole or self.is_total(t)), None)
+        if total is None or total not in sizes or not roots:
+            return
+        share = sizes.of(*roots) / (sizes.of(total) or 1)
+        if abs(share - 1) < 1e-3 or not sizes.of(*roots):
+            self.account.totals_met += 1
+        elif share > 1 or (self.is_total(total) and not words.find(total, "national")):
+            self.account.warn(
+                f"The regions add up to {share:.1%} of the total: "
+                f"{'some lie in others' if share > 1 else 'some are absent'}, or were misread."
+            )
+
+    def known_areas(self) -> dict[str, str]:
+        codes, groups, unknown = {}, [], []
+        are_countries = names.are_countries([self.own(label) for label in self.labels])
+        for label in self.labels:
+            name = self.own(label)
+            try:
+                if not self.source.is_exact and not self.finder.matches(name):
+                    if names.is_group(name) or (are_countries and self.is_total(label)):
+                        groups.append(name or "Total")
+                        continue
+                    if self.source.is_international:
+                        unknown.append(name)
+                        continue
+                if self.is_total(label) and not self.finder.matches(name):
+                    raise LabelError("a total stands among the areas.")
+                codes[label] = self.finder.find(name)
+            except (DemodbError, LabelError) as error:
+                raise self.refusal(label, f"{error}{_ADVICE}") from None
+        if not codes:
+            raise DemodbError(
+                f"{self.name} has no country, only "
+                f"{listed(groups + unknown)}.{_ADVICE * bool(unknown)}"
+            )
+        if groups:
+            self.account.assume(f"Left out, as they are no countries: {listed(groups, 8)}.")
+        if unknown:
+            self.account.warn(
+                f"Left out, as they are no known areas: {listed(unknown, 8)}.{_ADVICE}"
+            )
+        self.check_namesakes(codes)
+        return codes
+
+    def check_namesakes(self, codes: dict[str, str]) -> None:
+        """Region codes such as 32 or PA are also countries'."""
+        if not self.source.is_exact and not self.source.is_international:
+            doubtful = [
+                t
+                for t in codes
+                if len(self.own(t)) <= 2 and self.finder.tree[codes[t]].parent is None
+            ]
+            if doubtful and len(doubtful) == len(codes):
+                self.account.warn(f"{listed(doubtful)} were read as codes of countries.{_ADVICE}")

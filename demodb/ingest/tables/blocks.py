@@ -1,0 +1,260 @@
+"""Cuts a grid into blocks, top to bottom: each has titles, a header and a body."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from demodb.ingest import limits
+from demodb.ingest.cubes.roles import names_a_dimension
+from demodb.ingest.labels import ages, meaning, times, words
+from demodb.ingest.observations import Mask
+from demodb.ingest.spec import Spec
+from demodb.ingest.tables.cells import BLANK, MARK, NUMBER, TEXT, Cells, is_note
+
+_DEEPEST_HEADER = 10
+
+
+@dataclass
+class Block:
+    titles: list[int]
+    header: list[int]
+    body: list[int] = field(default_factory=list)
+    """Rows of data, and the headings among them."""
+
+
+def find_blocks(cells: Cells, spec: Spec) -> list[Block]:
+    used = np.flatnonzero(cells.types.any(axis=1))
+    if spec.header_rows is not None:
+        rows = used.tolist()
+        return [Block([], rows[: spec.header_rows], rows[spec.header_rows :])]
+    is_data, column_numbers = _data_rows(cells)
+    data = np.flatnonzero(is_data)
+    if not len(data):
+        return []
+    others = np.array([row for row in used[~is_data[used]] if row not in column_numbers], int)
+    gaps: dict[int, list[int]] = {}
+    for row, following in zip(others.tolist(), np.searchsorted(data, others).tolist(), strict=True):
+        gaps.setdefault(following, []).append(row)
+    blocks: list[Block] = []
+    for start, end in pairwise(sorted({0, len(data), *gaps})):
+        gap = _Gap(cells, gaps.get(start, []), data[start : min(end, start + 30)], blocks)
+        titles, header, body = gap.parts()
+        if header or not blocks:
+            if blocks and not blocks[-1].header and len(blocks[-1].body) < 3:
+                stray = blocks.pop()
+                titles = stray.titles + stray.body + titles
+            elif blocks:
+                blocks[-1].body += _trailing(cells, blocks[-1], titles)
+            blocks.append(Block(titles, header))
+            limits.check(cells.grid.name, len(blocks), limits.TABLES, "tables")
+        blocks[-1].body += body + data[start:end].tolist()
+    blocks[-1].body += _trailing(cells, blocks[-1], gaps.get(len(data), []))
+    return blocks
+
+
+def _trailing(cells: Cells, block: Block, rows: list[int]) -> list[int]:
+    """Rows without a number that still belong to the table above them; they leave `rows`."""
+    taken: list[int] = []
+    while rows and rows[0] == (taken or block.body)[-1] + 1:
+        line, above = cells.line(rows[0]), cells.line(rows[0] - 1)
+        is_aged = any(ages.parse(text) for text in line[:-1] or line)
+        if not (is_aged and not _has_age_header(line)) and not (
+            len(line) == len(above) > 2 and line[0] == above[0]
+        ):
+            break
+        taken.append(rows.pop(0))
+    return taken
+
+
+def _has_age_header(line: list[str]) -> bool:
+    return len({text for text in line if (age := ages.parse(text)) and age.form != "bare"}) >= 3
+
+
+def _data_rows(cells: Cells) -> tuple[Mask, set[int]]:
+    """The rows of data, as against those whose numbers are years, ages or column numbers."""
+    types = cells.types
+    numeric, filled = (types == NUMBER).sum(axis=1), (types != BLANK).sum(axis=1)
+    last = types.shape[1] - 1 - (types[:, ::-1] != BLANK).argmax(axis=1)
+    ends_in_mark = (types[np.arange(len(types)), last] == MARK) & (types == TEXT).any(axis=1)
+    is_data = ((numeric > 0) | ends_in_mark) & (filled > 1)
+    wholes = cells.wholes(slice(None))
+    years = ((wholes >= times.FIRST_YEAR) & (wholes <= times.LAST_YEAR)).sum(axis=1)
+    small = ((wholes >= 0) & (wholes <= 130)).sum(axis=1)
+    steps = np.isin(np.diff(wholes, axis=1), (1, 5)) & (wholes[:, :-1] >= 0)
+    gap_above = np.concatenate([[True], ~is_data[:-1]])
+    doubtful = (years > 0) & (2 * years >= numeric) & (gap_above | (years > 2) | (years == numeric))
+    doubtful |= (numeric > 0) & (small >= numeric - 1) & (gap_above | (steps.sum(axis=1) >= 3))
+    doubtful |= gap_above | (filled <= 3) & (types[np.arange(len(types)), last] == TEXT)
+    column_numbers, seen = set(), set[tuple[str, ...]]()
+    for row in np.flatnonzero(is_data & doubtful).tolist():
+        line = cells.line(row)
+        previous = next((r for r in range(row - 1, max(row - 4, -1), -1) if filled[r]), None)
+        opens = previous is None or not is_data[previous]
+        if _are_column_numbers(line) and opens and previous is not None and filled[previous] > 1:
+            column_numbers.add(row)
+        elif (tuple(line[1:]) in seen and len(line) > 2) or _is_header(cells, row, opens, previous):
+            seen.add(tuple(line[1:]))
+        elif not _is_footnote(line):
+            continue
+        is_data[row] = False
+    return is_data, column_numbers
+
+
+def _is_footnote(line: list[str]) -> bool:
+    if len(line) == 2 and len(line[0]) <= 3 and len(line[1].split()) > 3:
+        return True
+    return len(line) <= 3 and is_note(line[0]) and not re.match(r"\d", line[0])
+
+
+def _are_column_numbers(line: list[str]) -> bool:
+    numbers = [text.strip("()-") for text in line if not re.fullmatch("[A-Za-z]", text)]
+    first = numbers[0] if numbers else ""
+    return (
+        len(numbers) > 2 and first == "1" and numbers == [str(n + 1) for n in range(len(numbers))]
+    )
+
+
+def _is_header(cells: Cells, row: int, opens: bool, previous: int | None) -> bool:
+    """Whether a row's numbers are the years or ages of its columns."""
+    types, filled = cells.types[row], cells.filled(row)
+    texts = [cells.text(row, column) for column in filled if types[column] == TEXT]
+    written = [cells.text(row, column) for column in filled if types[column] == NUMBER]
+    if not written:
+        return False
+    is_named = types[filled[0]] == TEXT and names_a_dimension(texts[0])
+    numbers = [int(found[0]) for text in written if (found := re.match(r"\d{1,9}(?![\d.,])", text))]
+    if len(numbers) < len(written):
+        return False
+    steps = [b - a for a, b in pairwise(dict.fromkeys(numbers))]
+    if all(number <= 130 or number == 999 for number in numbers):
+        is_run = len(steps) >= 4 and set(steps[2:-1]) <= {steps[-2]} <= {1, 5} and min(steps) > 0
+        is_aged = bool(texts) and ages.parse(texts[0]) is not None and types[filled[0]] == TEXT
+        if _has_age_header(texts) or (is_named and len(steps) > 1 and min(steps) > 0):
+            return True
+        return is_run and (
+            len(steps) >= 9 or (opens and not is_aged and not _is_labelled(cells, row, previous))
+        )
+    if (
+        not all(times.FIRST_YEAR <= number <= times.LAST_YEAR for number in numbers)
+        or MARK in types
+    ):
+        return False
+    stub = [
+        cells.text(row, c) for c in filled if types[c] == TEXT and c < (types == NUMBER).argmax()
+    ]
+    if is_named or (len(steps) >= 3 and len(set(steps)) == 1 and abs(steps[0]) in (1, 5, 10)):
+        return True
+    if not opens or any(ages.parse(text) for text in stub):
+        return False
+    return not _is_labelled(cells, row, previous) or (
+        not stub and filled[0] > cells.filled(previous or 0)[0]
+    )
+
+
+def _is_labelled(cells: Cells, row: int, previous: int | None) -> bool:
+    """Whether the row above already gives each of this row's cells its own heading."""
+    if previous is None:
+        return False
+    if len(cells.filled(previous)) == 1:
+        above = next(
+            (r for r in range(previous - 1, max(previous - 4, -1), -1) if cells.filled(r)), None
+        )
+        return (
+            above is not None and len(cells.filled(above)) > 1 and _is_labelled(cells, row, above)
+        )
+    numeric = np.flatnonzero(cells.types[row] == NUMBER).tolist()
+    headings = [cells.text(previous, column) for column in numeric]
+    return (
+        all(headings)
+        and len(set(headings)) == len(headings)
+        and not (
+            len(headings) == 1 and names_a_dimension(headings[0]) and len(cells.filled(row)) == 2
+        )
+    )
+
+
+class _Gap:
+    """The rows between two runs of data."""
+
+    def __init__(
+        self, cells: Cells, rows: list[int], data: np.ndarray, earlier: list[Block]
+    ) -> None:
+        self.cells, self.rows, self.earlier, self.first_data = cells, rows, earlier, int(data[0])
+        types = cells.types[data]
+        self.zone = (types >= NUMBER).sum(axis=0) > (types == TEXT).sum(axis=0)
+        """The columns in which a header must have something."""
+        leftmost = int(types.any(axis=0).argmax())
+        if self.zone[leftmost + 1 :].any():
+            self.zone[leftmost] = False
+
+    def is_wide(self, row: int) -> bool:
+        return bool(self.cells.types[row][self.zone].any())
+
+    def is_data(self, row: int) -> bool:
+        """Whether it is a row of the table whose numbers cannot be read."""
+        line = self.cells.line(row)
+        stubs = [self.cells.text(row, c) for c in self.cells.filled(row) if not self.zone[c]]
+        if any(ages.parse(text) for text in stubs) and not _has_age_header(line):
+            return len(line) > 1
+        if not self.earlier or row - 1 != self.earlier[-1].body[-1] or len(line) == 1:
+            return False
+        known = {text for r in self.earlier[-1].header for text in self.cells.line(r)}
+        headings = [self.cells.text(row, c) for c in self.cells.filled(row) if self.zone[c]]
+        return bool(headings) and not any(text in known or _is_telling(text) for text in headings)
+
+    def stands_alone(self, row: int) -> bool:
+        """Whether it is one text that speaks of the whole table, or is a key and its value."""
+        filled = self.cells.filled(row)
+        first = self.cells.text(row, filled[0])
+        if len(filled) > 1:
+            return len(filled) == 2 and (first.endswith(":") or is_note(first))
+        spans = [m for m in self.cells.grid.merges if m[:2] == (row, filled[0])]
+        zone = np.flatnonzero(self.zone)
+        is_partial = (
+            bool(spans) and len(zone) > 0 and (spans[0][1] > zone[0] or spans[0][3] < zone[-1])
+        )
+        return not (is_partial and len(first) < 60) and not (
+            ages.parse(first) and self.is_wide(row)
+        )
+
+    def parts(self) -> tuple[list[int], list[int], list[int]]:
+        """The titles, the header, and the rows that already belong to the body."""
+        rows = self.rows
+        heads = [
+            r for r in rows if self.is_wide(r) and not self.stands_alone(r) and not self.is_data(r)
+        ]
+        if not heads and not self.earlier and self.zone.sum() == 1:
+            heads = [row for row in rows[-1:] if self.is_wide(row)]
+        if not heads:
+            if self.earlier:
+                return [], [], rows
+            starts = next((n for n, row in enumerate(rows) if self.is_data(row)), len(rows))
+            return rows[:starts], [], rows[starts:]
+        top = last = heads[-1]
+        for row in reversed(heads[-_DEEPEST_HEADER:-1]):
+            between = [r for r in range(row + 1, top) if not self.is_inner(r)]
+            labels = [self.cells.text(row, c) for c in self.cells.filled(row) if self.zone[c]]
+            if between and (
+                len(between) > 1
+                or self.cells.filled(between[0])
+                or not all(map(_is_telling, labels))
+            ):
+                break
+            top = row
+        header = [row for row in rows if top <= row <= last]
+        return [row for row in rows if row < top], header, [row for row in rows if row > last]
+
+    def is_inner(self, row: int) -> bool:
+        """Whether a row between two of a header is part of it: merged over, or a short label."""
+        if not (line := self.cells.line(row)):
+            return any(m[0] < row <= m[2] for m in self.cells.grid.merges)
+        return all(len(text) < 60 for text in line) and (
+            self.is_wide(row) or names_a_dimension(line[0])
+        )
+
+
+def _is_telling(label: str) -> bool:
+    is_known = meaning.of(label).says_something or words.is_any_total(label)
+    return is_known or names_a_dimension(label) or words.is_one(label, "levels/part")
