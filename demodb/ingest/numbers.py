@@ -98,7 +98,7 @@ class NumberReader:
             bare = pc.replace_substring(bare, ",", ".")
             bad |= ~matches(bare, _CANONICAL)
         if not bad.any():
-            values = np.array(pc.cast(bare, pa.float64()))
+            values = np.asarray(pc.cast(bare, pa.float64()))
             bad = np.isinf(values)
         if bad.any():
             row = int(bad.argmax())
@@ -106,8 +106,7 @@ class NumberReader:
                 f"{self.locate(row)}: cannot read {quoted(texts[row].as_py())} as a number. If it "
                 "is a sign for a missing value or for zero, give --set missing=SIGN or zero=SIGN."
             )
-        values[missing] = np.nan
-        return values
+        return np.where(missing, np.nan, values)
 
     def _quickly(self, texts: Any) -> Values | None:
         """The common case: numbers as programs write them, with no point in doubt."""
@@ -121,7 +120,8 @@ class NumberReader:
             return None
         if np.isfinite(values).sum() + (pc.sum(empty).as_py() or 0) != len(values):
             return None
-        if self.spec.decimal or "." in proven_marks(texts.slice(0, 20_000)):
+        is_sure = self.spec.decimal or (self.usual == "." and not self.are_counts)
+        if is_sure or "." in proven_marks(texts.slice(0, 20_000)):
             return values
         return None if pc.any(pc.match_substring(texts, ".")).as_py() else values
 

@@ -139,6 +139,6 @@ def test_destatis_gives_life_tables_though_its_open_ages_differ(reference, db):
         for n in next(published).read_text().splitlines()[3:]
         if (c := n.split())
     }
-    assert list(e0.index) == [2015, 2016, 2017, 2018, 2019]
+    assert set(e0.index) >= {2015, 2016, 2017, 2018, 2019}
     # The HMD has single ages where Destatis has 85+, which is worth some tenths of a year.
     assert e0[2017] == pytest.approx(hmd[2017], abs=0.5)

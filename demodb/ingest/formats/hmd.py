@@ -68,8 +68,8 @@ def read(name: str, text: str, spec: Spec, account: Account) -> Observations:
     lines = text.splitlines()
     at = next((n for n, line in enumerate(lines) if _HEADER.match(line)), 0)
     header = lines[at].split()
-    title = next((line for line in lines if "Last modified" in line), "")
-    title = title.partition("Last modified")[0].strip(", \t")
+    above = re.split(r"[,\s]*Last modified", "\n".join(lines[:at]))[0]
+    title = above.strip().rpartition("\n")[2].strip()
     table, population = _identify(name, title, header)
     for option, stated in (
         ("sex", spec.sex),
@@ -116,12 +116,14 @@ def read(name: str, text: str, spec: Spec, account: Account) -> Observations:
     copies = range(len(table.columns))
     if table.format == "hfd" and table.kind is not Kind.EXPOSURE and ALL_AGES not in ages.levels:
         account.assume("The open groups of mothers (12-, 55+) were taken as one year wide.")
-    cells = pa.array([cell for heading in table.columns for cell in frame[heading].tolist()])
+    cells = pa.array(pd.concat([frame[heading] for heading in table.columns]).replace(".", ""))
     return Observations(
         table.format,
-        Coded(keys, np.concatenate([where.codes + n * len(where.levels) for n in copies])),
+        Coded(
+            keys, np.concatenate([where.codes.astype(int) + n * len(where.levels) for n in copies])
+        ),
         Coded(ages.levels, np.tile(ages.codes, len(copies))),
-        NumberReader(spec.over({"missing": ["."]}), account, locate, False, ".").read(cells),
+        NumberReader(spec, account, locate, False, ".").read(cells),
         locate,
         is_exact=True,
     )

@@ -133,7 +133,7 @@ class Counting:
         with ThreadPoolExecutor(_WORKERS) as pool:
             running: deque[Future[Tally]] = deque()
             for batch in batches:
-                running.append(pool.submit(lambda b=batch: self._tally(self._columns(b))))  # type: ignore[misc]
+                running.append(pool.submit(lambda b=batch: self._tally(self._columns(b))))
                 if len(running) > _WORKERS:
                     yield running.popleft().result()
             while running:
