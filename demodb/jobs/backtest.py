@@ -185,7 +185,10 @@ def _mortality(
     columns = {}
     for index, pairs in trial.mortality.items():
         try:
-            by_period = shelf.lived_and_died(shelf.tables(pairs, []), outcome.edges)
+            tables = shelf.tables(pairs, [])
+            if any(not set(outcome.edges) <= set(table.rates.edges) for table in tables):
+                notes.append("Observed death rates were interpolated inside wider age groups.")
+            by_period = shelf.lived_and_died(tables, outcome.edges)
             columns[index] = _mean_over(outcome.steps[index], pairs, by_period.swapaxes(0, 1))
         except BadInputError as error:
             notes.append(f"Warning: a step was left out of the comparison: {error}.")

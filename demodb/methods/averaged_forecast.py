@@ -32,7 +32,10 @@ _LARGEST_LEAD = 0.5
 _TYPICAL_SD = ([60, 68, 75], [0.7, 0.4, 0.13])
 """Of a year's lasting shock to e0, by its level."""
 
-_LEAST_PACE_SD, _DISAGREEMENT_SHARE = 0.03, 0.6
+_LARGEST_OWN_SD = 1.0
+"""More than this comes of a crisis that passed, and is no measure of lasting shocks."""
+
+_LEAST_PACE_SD, _DISAGREEMENT_SHARE = 0.034, 0.68
 _SEXES_CORRELATION = 0.8
 _STANDARD_DECLINE = 0.02
 """The yearly fall of ln m below age 65 that the population's own age pattern is averaged with."""
@@ -100,12 +103,14 @@ def averaged(past: Experience, horizons: Array, tables: LifeTables) -> Forecast:
     central = tables.with_e0(jump_off, decline, path)
 
     lasting, passing = _shocks(e0, times)
+    lasting = np.minimum(lasting, _LARGEST_OWN_SD**2)
     process = Process(
         np.sqrt((lasting + np.interp(start.mean(), *_TYPICAL_SD) ** 2) / 2),
         drift_sd=np.hypot(_LEAST_PACE_SD, _DISAGREEMENT_SHARE * leads.std(0)),
         # The noise of the year forecast, and that left in the start.
         noise=np.sqrt(1.25 * passing),
         correlation=_SEXES_CORRELATION,
+        drift_fading=2 * _FADING_YEARS,
     )
     per_year_of_e0 = decline / tables.sensitivity(central, decline)[..., None]
     estimates = [

@@ -31,6 +31,8 @@ class Process:
         Standard deviation of a departure that lasts one step only.
     correlation
         Between the two series.
+    drift_fading
+        Years in which the error in the trend falls to 1/e of itself; None is never.
     """
 
     sd: Array
@@ -38,6 +40,13 @@ class Process:
     drift_sd: Array | float = 0.0
     noise: Array | float = 0.0
     correlation: float = 0.0
+    drift_fading: float | None = None
+
+    def _drifted(self, horizons: Array) -> Array:
+        """The standard deviation that the error in the trend leaves, ``(step, series)``."""
+        fading = self.drift_fading
+        years = horizons if fading is None else -fading * np.expm1(-horizons / fading)
+        return floats(years[:, None] * self.drift_sd)
 
     def _accumulated(self, years: Array) -> Array:
         """The standard deviation that the shocks of so many years leave, ``(step, series)``."""
@@ -46,7 +55,7 @@ class Process:
 
     def spread(self, horizons: Array) -> Array:
         """The standard deviation at each horizon, ``(step, series)``."""
-        trend = horizons[:, None] * self.drift_sd
+        trend = self._drifted(horizons)
         return floats(np.sqrt(self._accumulated(horizons) ** 2 + trend**2 + self.noise**2))
 
     def paths(self, horizons: Array, count: int, random: np.random.Generator) -> Array:
@@ -58,7 +67,7 @@ class Process:
         paths = draws[1:, 0] * self._accumulated(gaps)[:, None]
         for t in range(1, len(gaps)):
             paths[t] += self.persistence ** gaps[t] * paths[t - 1]
-        trend = horizons[:, None, None] * self.drift_sd * draws[0, 0]
+        trend = self._drifted(horizons)[:, None] * draws[0, 0]
         return floats(paths + trend + self.noise * draws[1:, 1])
 
 

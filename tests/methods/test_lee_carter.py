@@ -93,6 +93,11 @@ def test_trajectories_have_the_variance_and_correlation_of_their_process():
     assert np.corrcoef(paths[0].T)[0, 1] == pytest.approx(0.6, abs=0.02)
 
 
+def test_an_error_in_the_trend_that_fades_adds_up_to_its_time_constant():
+    process = Process(np.zeros(1), drift_sd=0.1, drift_fading=60)
+    np.testing.assert_allclose(process.spread(np.array([0.001, 5000])), [[1e-4], [6]], rtol=1e-4)
+
+
 def test_an_autoregression_in_five_year_periods_gives_yearly_parameters():
     times = 5.0 * np.arange(1, 8001)
     values = 3 + Process(np.array([2.0]), 0.9).paths(times, 1, np.random.default_rng(1))[:, 0]

@@ -26,11 +26,11 @@ from demodb.model.periods import Period
 from demodb.model.terms import BOTH_SEXES
 
 _OLDEST_FITTED_AGE = 100
-_HIGHEST_E0 = 120.0
+_DOUBTFUL_E0, _HIGHEST_E0 = 100.0, 120.0
 _SHORT_HISTORY_YEARS = 20
 _LARGE_RADIX = 1e7
 _ODD_YEAR = (0.5, 4.0)
-"""A last change in e0 is odd if it is off the usual by so many years, and so many usual misses."""
+"""A last change in e0 is odd if it is off the usual by so much a year, and so many usual misses."""
 
 
 class TableShelf:
@@ -203,11 +203,18 @@ def _cautions(
         yield "Warning: the fit did not settle; the data say little about the trend by age."
     changes = np.diff(tables.e0(np.log(np.maximum(past.rates, 1e-12))), axis=0)
     misses = np.abs(changes - np.median(changes, axis=0))
-    if (misses[-1] > np.maximum(_ODD_YEAR[0], _ODD_YEAR[1] * np.median(misses, axis=0))).all():
+    least = _ODD_YEAR[0] * periods[-1].years
+    if (misses[-1] > np.maximum(least, _ODD_YEAR[1] * np.median(misses, axis=0))).all():
         yield (
             f"Warning: e0 changed by {changes[-1].mean():+.1f} years in {periods[-1]}, far "
             "from its "
-            "usual pace, and the forecast carries that on. If it was passing, choose another base."
+            "usual pace, and the forecast starts from it. If it was passing, choose another base."
+        )
+    first, last = tables.e0(forecast.log_rates[[0, -1]])
+    if (last < first - 1).any() or last.max() > _DOUBTFUL_E0:
+        yield (
+            f"Warning: the model carries e0 from {first[0]:.1f} (female) and {first[1]:.1f} (male) "
+            f"to {last[0]:.1f} and {last[1]:.1f}. Look at the fitted years before you use it."
         )
     for sex, rise in zip(BOTH_SEXES, forecast.log_rates[-1] - forecast.log_rates[0], strict=True):
         if rise.max() > math.log(1.5):

@@ -146,6 +146,13 @@ def test_too_short_a_history_is_a_reason(db):
     assert "the history is too short" in reason(db, mortality="loaded", trajectories=10)
 
 
+def test_a_forecast_of_falling_e0_is_warned_of(db):
+    load(db, *(r for year in range(1995, 2020) for r in death_rates(year, 1.01 ** (year - 2019))))
+    project(db, mortality="lee-carter")
+    assert "Warning: the model carries e0 from" in notes(db, "projection")
+    assert "as it rose in the fitted years" in notes(db, "projection")
+
+
 def test_a_last_year_of_crisis_is_warned_of(db):
     load(db, *falling(range(1995, 2019)), *death_rates(2019, 1.3))
     project(db, mortality="lee-carter")
