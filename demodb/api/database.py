@@ -7,6 +7,7 @@ from demodb.api.differences import Differences
 from demodb.api.explaining import Explaining
 from demodb.api.history import History
 from demodb.api.loading import Loading
+from demodb.api.presenting import Presenting
 from demodb.api.querying import Querying
 from demodb.api.running import Running
 from demodb.api.setup import Setup
@@ -20,6 +21,7 @@ from demodb.store.lock import DEFAULT_WAIT_SECONDS
 class Database(
     Setup,
     Checking,
+    Presenting,
     Running,
     Loading,
     History,

@@ -10,6 +10,7 @@ import click
 
 from demodb import __version__
 from demodb.cli import commands
+from demodb.cli.completion import completing
 from demodb.cli.context import Settings, plain
 
 
@@ -28,8 +29,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in self.list_commands(ctx):
             module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
-            command: click.Command = module.command
-            return command
+            return completing(module.command)
         if ctx.resilient_parsing or cmd_name.startswith("-"):
             return None
         from demodb.errors import suggest

@@ -2,9 +2,11 @@
 
 import csv
 import json
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Any
 
 import click
@@ -19,9 +21,17 @@ format_option = click.option(
     show_default=True,
     help="A table rounds its numbers; csv and json do not.",
 )
+language_option = click.option(
+    "--lang",
+    "language",
+    type=click.Choice(["en", "es"]),
+    default="en",
+    show_default=True,
+    help="English or Spanish.",
+)
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
@@ -32,7 +42,10 @@ def _cell(value: object) -> str:
 def table_lines(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
     """Aligned columns, numbers to the right."""
     rows = list(rows)
-    cells = [[plain(name) for name in columns], *([_cell(value) for value in row] for row in rows)]
+    cells = [
+        [plain(name) for name in columns],
+        *([cell_text(value) for value in row] for row in rows),
+    ]
     widths = [max(len(line[n]) for line in cells) for n in range(len(columns))]
     numeric = [any(isinstance(row[n], int | float) for row in rows) for n in range(len(columns))]
     cells.insert(1, ["-" * width for width in widths])
@@ -45,15 +58,29 @@ def table_lines(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[s
     ]
 
 
+def page(lines: Iterable[str]) -> None:
+    """Prints lines as they come; on a terminal that they would overflow, through its pager."""
+    lines = iter(lines)
+    screen = shutil.get_terminal_size().lines
+    first = list(islice(lines, screen))
+    text = (f"{line}\n" for line in chain(first, lines))
+    if len(first) == screen and sys.stdout.isatty() and sys.stdin.isatty():
+        click.echo_via_pager(text)
+    else:
+        sys.stdout.writelines(text)
+
+
 def _json_value(value: object) -> object:
     return float(value) if isinstance(value, Decimal) else str(value)
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: str = "table") -> None:
     if style == "csv":
+        from demodb.report.files import inert
+
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(rows)
+        writer.writerow(map(inert, columns))
+        writer.writerows(map(inert, row) for row in rows)
     elif style == "json":
         separator = "\n"
         sys.stdout.write("[")

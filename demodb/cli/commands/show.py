@@ -1,16 +1,41 @@
+from itertools import chain
+
 import click
 
-from demodb.cli.context import database, example
+from demodb.cli.context import database, example, say
 from demodb.cli.filters import filter_options
-from demodb.cli.output import format_option, print_rows
+from demodb.cli.output import format_option, page, print_rows
 
 
-@click.command("show", epilog=example("demodb show indicators --area DEU --year 2017"))
-@click.argument("view")
+@click.command(
+    "show",
+    epilog=example(
+        "demodb show indicators --area DEU --year 2017",
+        "demodb show life_tables --area DEU --year 2017 --sex female",
+    ),
+)
+@click.argument("view", required=False)
 @click.option("--limit", type=click.IntRange(0), help="At most this many rows.")
 @format_option
 @filter_options
-def command(view: str, filters: dict[str, object], limit: int | None, style: str) -> None:
-    """Print a view, such as indicators or life_tables."""
-    with database() as db, db._view(view, filters, limit) as answer:
-        print_rows(answer.columns, answer.rows, style)
+def command(view: str | None, filters: dict[str, object], limit: int | None, style: str) -> None:
+    """Print a view, such as indicators or life_tables; without VIEW, list them.
+
+    A table fits 80 columns: what its rows share stands in a heading, and a life table has the
+    textbook's columns. csv and json have every column and digit.
+    """
+    from demodb.cli import layouts
+
+    if view is None:
+        page(layouts.view_list())
+        return
+    with database() as db:
+        with db._view(view, filters, limit) as answer:
+            first = next(answer.rows, None)
+            rows = chain([first] if first else [], answer.rows)
+            if style == "table":
+                page(layouts.lines(view.replace("-", "_"), answer.columns, rows))
+            else:
+                print_rows(answer.columns, rows, style)
+        if first is None and limit != 0:
+            say(db._why_empty(view, filters))

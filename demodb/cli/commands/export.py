@@ -1,0 +1,44 @@
+import click
+
+from demodb.cli.context import database, example, say
+from demodb.cli.filters import filter_options
+
+
+@click.command(
+    "export",
+    epilog=example(
+        "demodb export life_tables --area DEU --output tables.xlsx",
+        "demodb export life_tables --area DEU --sex female --output fltper_1x1.txt",
+        "demodb export deaths --year 2010-2019 --output deaths.csv",
+    ),
+)
+@click.argument("view")
+@click.option(
+    "--output",
+    "-o",
+    required=True,
+    type=click.Path(readable=False),
+    metavar="FILE",
+    help="A .csv, .parquet or .xlsx file; or .txt for life tables in the HMD's layout.",
+)
+@click.option(
+    "--format",
+    "kind",
+    type=click.Choice(["csv", "parquet", "xlsx", "hmd"]),
+    help="Default: as the file's ending says.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
+@filter_options
+def command(
+    view: str, output: str, kind: str | None, overwrite: bool, filters: dict[str, object]
+) -> None:
+    """Write a view to a CSV, Parquet, workbook or HMD file.
+
+    A workbook has a sheet of sources. The HMD's layout holds one area and one --sex. An input view,
+    such as deaths, is written so that `demodb load` takes it back.
+    """
+    from demodb.model.wording import counted
+
+    with database() as db:
+        count = db.export(view, output, format=kind, overwrite=overwrite, **filters)
+    say(f"Wrote {counted(count, 'row')} to {output}.")

@@ -1,0 +1,49 @@
+from typing import Any
+
+import click
+
+from demodb.cli.context import database, example, say
+from demodb.cli.filters import moment_options
+from demodb.cli.output import language_option
+
+
+@click.command(
+    "report",
+    epilog=example(
+        "demodb report --area DEU --output germany.html",
+        "demodb report --area CHL --lang es --release 2025 --output chile.html",
+    ),
+)
+@click.option("--area", required=True, help="The country or region.")
+@click.option(
+    "--output",
+    "-o",
+    required=True,
+    type=click.Path(readable=False),
+    metavar="FILE.html",
+    help="The page. One that exists is replaced.",
+)
+@language_option
+@click.option("--dataset", help="Needed where the area stands in several, and not in main.")
+@click.option(
+    "--variant",
+    multiple=True,
+    help="Take this variant from each job that has it. Repeat it to name scenarios. "
+    "Default: the default variants, and every scenario.",
+)
+@click.option(
+    "--year",
+    type=click.IntRange(1, 9999),
+    metavar="YEAR",
+    help="Report on this year. Default: the latest.",
+)
+@moment_options
+def command(area: str, output: str, **options: Any) -> None:
+    """Write a page on a country or region, ready to publish.
+
+    It has headline figures, charts, life tables, quality findings, assumptions, sources and
+    versions, and needs no network. It computes nothing: use `demodb run` and `demodb check` first.
+    """
+    with database() as db:
+        db.report(area, output, **options)
+    say(f"Wrote {output}.")

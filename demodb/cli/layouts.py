@@ -1,0 +1,221 @@
+"""Lays a view out in 80 columns.
+
+What all rows share goes to a heading. If they are still too wide they are split into blocks that
+share more, and what does not fit even then is written under each row.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from functools import cache
+from itertools import groupby, islice
+from operator import methodcaller
+from typing import Any
+
+from demodb.cli.output import cell_text
+from demodb.cli.paragraphs import WIDTH, wrapped
+from demodb.model.ages import age_label
+from demodb.model.periods import Period
+from demodb.store.views import BY_RELEASE, HISTORY, views
+
+Record = dict[str, Any]
+
+_PAGE = 5000
+"""Rows laid out together, so that a large view streams."""
+_KEYS = (
+    *("release", "dataset", "variant", "area", "period", "date", "kind", "flow", "sex", "job"),
+    *("result_id", "version", "load_id", "is_current", "visitors", "old_borders", "measure"),
+    *("base_area", "base_sex", "base_period", "base_value", "solution", "level"),
+)
+"""Columns that say whose numbers these are."""
+_UNNAMED = ("area", "period", "date", "sex", "kind", "flow", "measure", "indicator")
+_SAID_BY = {"indicator": ("job", "result_id"), "message": ("details", "score", "result_id")}
+"""Columns that a table can do without when it has another."""
+_KINDS_OF_VALUE = ("indicator", "parameter", "code", "measure")
+_PROSE = 40
+"""Longer texts go under their row, if the table is too wide."""
+_FEWEST_ROWS = 4
+"""Of a block, on average: more headings than that would hide the numbers."""
+_FLAGS = ("is_current", "visitors", "old_borders")
+_TEXTBOOK = {
+    "mx": ("mx", 5),
+    "qx": ("qx", 5),
+    "ax": ("ax", 2),
+    "lx": ("lx", 0),
+    "dx": ("dx", 0),
+    "person_years": ("Lx", 0),
+    "person_years_above": ("Tx", 0),
+    "ex": ("ex", 2),
+    "survival_ratio": ("Sx", 5),
+}
+
+
+def view_list() -> Iterator[str]:
+    named = {n: v for n, v in sorted(views().items()) if not n.endswith((HISTORY, BY_RELEASE))}
+    for name, view in named.items():
+        yield from wrapped(view.meaning, lead=name.ljust(max(map(len, named)) + 2))
+    yield ""
+    yield f"Inputs and results also have the views NAME{HISTORY} and NAME{BY_RELEASE}."
+
+
+@cache
+def _period(start: object, end: object) -> str:
+    return str(Period(date.fromisoformat(str(start)), date.fromisoformat(str(end))))
+
+
+def _record(columns: Sequence[str], row: Sequence[Any]) -> Record:
+    """A row in which the two ends of a period or an age group are one cell."""
+    cells, record = dict(zip(columns, row, strict=True)), {}
+    for name, value in cells.items():
+        stem, _, end = name.rpartition("_")
+        if stem in ("period", "base_period", "age") and f"{stem}_end" in cells:
+            last = cells[f"{stem}_end"]
+            if end == "start" and stem != "age":
+                record[stem] = value and _period(value, last)
+            elif end == "start":
+                unknown = "unknown" if "load_id" in cells else None
+                record[stem] = unknown if value is None else age_label(value, last or math.inf)
+        elif name in _FLAGS:
+            record[name] = "yes" if value else "no"
+        elif name.endswith("_at") and value:
+            record[name] = str(value)[:19]
+        elif name != "year" or value != int(
+            str(cells.get("period_start", cells.get("date", 0)))[:4]
+        ):
+            record[name] = value
+    return record
+
+
+def _heading(shared: Record) -> list[str]:
+    words = [str(shared[name]) for name in _UNNAMED if name in shared]
+    others = [
+        f"{value:.0%} limits"
+        if name == "level"
+        else f"{name.removesuffix('_id')} {cell_text(value)}"
+        for name, value in shared.items()
+        if name not in _UNNAMED and (name, value) not in (("visitors", "no"), ("old_borders", "no"))
+    ]
+    lines = [", ".join(words), ", ".join(others)]
+    if all(lines) and len(together := "{} ({})".format(*lines)) <= WIDTH:
+        lines = [together]
+    return [line for text in lines for line in wrapped(text)]
+
+
+def _texts(values: Sequence[Any], *, mixed: bool) -> list[str]:
+    """The numbers of a column have the same decimals, unless they are of different things."""
+    sizes = [abs(value) for value in values if isinstance(value, float) and value]
+    if mixed or not sizes or min(sizes) < 1e-6 > max(sizes):
+        return [cell_text(value) for value in values]
+    decimals = min(max(4 - math.floor(math.log10(max(sizes))), 0), 6)
+    if min(sizes) < 1:
+        decimals = max(
+            decimals, min(2 - math.floor(math.log10(min(sizes))), 6 if max(sizes) < 100 else 2)
+        )
+    if all(size.is_integer() for size in sizes):
+        decimals = 0
+    return [f"{v:z.{decimals}f}" if isinstance(v, float) else cell_text(v) for v in values]
+
+
+def _in_two(name: str) -> tuple[str, str]:
+    """A column's name broken after the underscore nearest its middle."""
+    cuts = [place + 1 for place, letter in enumerate(name) if letter == "_"]
+    cut = min(cuts, key=lambda place: abs(2 * place - len(name)), default=0)
+    return name[:cut], name[cut:]
+
+
+class _Block:
+    """Rows under one heading."""
+
+    def __init__(
+        self, records: Sequence[Record], keys: Sequence[str], *, textbook: bool = False
+    ) -> None:
+        names = dict.fromkeys(name for record in records for name in record)
+        cells = {name: [record.get(name) for record in records] for name in names}
+        cells = {n: own for n, own in cells.items() if any(v not in (None, "") for v in own)}
+        self.shared = {}
+        for name in (name for name in keys if name in cells and not set(cells) <= set(keys)):
+            values = set(cells[name]) - ({None} if name == "level" else set())
+            if len(values) == 1:
+                self.shared[name] = values.pop()
+        hidden = [
+            *self.shared,
+            *(n for name in cells if "sex" in cells for n in _SAID_BY.get(name, ())),
+        ]
+        self.cells = {name: own for name, own in cells.items() if name not in hidden}
+        mixed = any(len(set(cells.get(name, ()))) > 1 for name in _KINDS_OF_VALUE)
+        self.texts = {name: _texts(own, mixed=mixed) for name, own in self.cells.items()}
+        numeric = (
+            n for n, own in self.cells.items() if any(isinstance(v, int | float) for v in own)
+        )
+        self.right = {"age", *numeric}
+        if textbook:
+            self.texts = {"age": self.texts["age"]} | {
+                symbol: ["" if v is None else f"{v:.{decimals}f}" for v in self.cells[name]]
+                for name, (symbol, decimals) in _TEXTBOOK.items()
+                if name in self.cells
+            }
+            self.right = set(self.texts)
+        self._longest = {name: max(map(len, own)) for name, own in self.texts.items()}
+        self.titles = {name: ("", name) for name in self.texts}
+        self.across = list(self.texts)
+        if not self.fits:
+            self.across = [name for name in self.texts if self._longest[name] <= _PROSE]
+        if not self.fits:
+            self.titles = {name: _in_two(name) for name in self.texts}
+
+    def _width(self, name: str) -> int:
+        return max(self._longest[name], *map(len, self.titles[name]))
+
+    @property
+    def fits(self) -> bool:
+        return sum(self._width(name) + 2 for name in self.across) - 2 <= WIDTH
+
+    def lines(self) -> Iterator[str]:
+        while not self.fits:
+            self.across.pop()
+        below = [name for name in self.texts if name not in self.across]
+        shapes = [f"{'>' if n in self.right else '<'}{self._width(n)}" for n in self.across]
+
+        def line(texts: Iterable[str]) -> str:
+            return "  ".join(map(format, texts, shapes)).rstrip()
+
+        yield from _heading(self.shared)
+        titles = [(*self.titles[name], "-" * self._width(name)) for name in self.across]
+        yield from filter(None, map(line, zip(*titles, strict=True)))
+        for place, texts in enumerate(zip(*self.texts.values(), strict=True)):
+            row = dict(zip(self.texts, texts, strict=True))
+            yield line(row[name] for name in self.across)
+            if short := [f"{n} {row[n]}" for n in below if self._longest[n] <= _PROSE and row[n]]:
+                yield from wrapped(", ".join(short), 4)
+            for name in (name for name in below if self._longest[name] > _PROSE):
+                for text in str(self.cells[name][place] or "").splitlines():
+                    yield from wrapped(f"{name}: {text}", 4)
+
+
+def _fitted(records: Sequence[Record], keys: Sequence[str] = _KEYS) -> Iterator[_Block]:
+    """Splits by the key that changes least often: rows by age always, and others to fit."""
+    is_by_age = "age" in records[0] and not set(_SAID_BY) & set(records[0])
+    block = None if is_by_age else _Block(records, keys)
+    if block and block.fits:
+        yield block
+        return
+    keys = (*_KEYS, "indicator")
+    splits = ([list(own) for _, own in groupby(records, methodcaller("get", key))] for key in keys)
+    parts = min((parts for parts in splits if len(parts) > 1), key=len, default=None)
+    if parts and len(parts) * _FEWEST_ROWS <= len(records):
+        yield from (inner for part in parts for inner in _fitted(part, keys))
+    else:
+        yield _Block(records, keys)
+
+
+def lines(view: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    records = (_record(columns, row) for row in rows)
+    if "life_tables" in view:
+        tables = groupby(records, lambda record: (record.get("release"), record["result_id"]))
+        blocks: Iterable[_Block] = (_Block(list(own), _KEYS, textbook=True) for _, own in tables)
+    else:
+        pages = iter(lambda: list(islice(records, _PAGE)), [])
+        blocks = (block for page in pages for block in _fitted(page))
+    for number, block in enumerate(blocks):
+        yield from [""] * bool(number)
+        yield from block.lines()

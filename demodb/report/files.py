@@ -1,0 +1,62 @@
+"""Writes a file whole or not at all, and keeps text inert in what is written."""
+
+import os
+import re
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from demodb.errors import DemodbError, UsageError
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+
+
+def inert(cell: object) -> object:
+    """A cell of a CSV file that no spreadsheet takes for a formula. Loading undoes it."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def visible(text: str) -> str:
+    """Spells out the characters that XML forbids, and those that would reorder a line."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def format_of(path: Path, formats: Mapping[str, str]) -> str:
+    """The format that a file's ending stands for."""
+    if path.suffix.lower() not in formats:
+        raise UsageError(
+            f'Cannot tell what to write to "{path.name}". End the name in {", ".join(formats)}.'
+        )
+    return formats[path.suffix.lower()]
+
+
+def check_target(path: Path, *, overwrite: bool) -> None:
+    if not path.parent.is_dir():
+        raise DemodbError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if path.exists() and not path.is_file():
+        raise DemodbError(f"Cannot write {path}: it is not a file.")
+    if os.path.lexists(path) and not overwrite:
+        raise DemodbError(f"{path} exists. Choose another name, or give --overwrite.")
+
+
+@contextmanager
+def writing(path: Path, *, overwrite: bool) -> Iterator[Path]:
+    """A temporary file, which takes the place of `path` if the block ends well."""
+    check_target(path, overwrite=overwrite)
+    target = path.resolve()
+    partial = target.with_name(f".demodb-{secrets.token_hex(6)}.partial")
+    try:
+        partial.touch(exist_ok=False)
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        check_target(path, overwrite=overwrite)
+        if target.exists():
+            partial.chmod(target.stat().st_mode & 0o777)
+        partial.replace(target)
+    except OSError as error:
+        raise DemodbError(f"Cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,55 @@
+"""What a page is made of. Every text is plain: the template escapes it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from demodb.report.charts.chart import Chart
+
+
+class Tile(NamedTuple):
+    title: str
+    value: str
+    unit: str
+    when: str
+    limits: str = ""
+
+
+class Panel(NamedTuple):
+    chart: Chart
+    credit: str
+
+
+@dataclass
+class Table:
+    """The first cell of each row is its heading."""
+
+    caption: str
+    columns: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
+    """So many, from the left, hold words; the rest hold numbers."""
+    note: str = ""
+    is_folded: bool = False
+    """Whether a reader has to open it, so that it is not printed unasked."""
+
+
+class Remark(NamedTuple):
+    text: str
+    language: str
+    about: str = ""
+    severity: str = ""
+    advice: str = ""
+
+
+@dataclass
+class Section:
+    anchor: str
+    title: str
+    introduction: str = ""
+    tiles: list[Tile] = field(default_factory=list)
+    panels: list[Panel] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    remarks: dict[str, list[Remark]] = field(default_factory=dict)
+    """Lists, by their headings."""
+    lacking: list[str] = field(default_factory=list)
+    """What is left out for want of data."""

@@ -1,0 +1,111 @@
+"""The area, dataset, variants and year that a page is about."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from demodb.errors import DemodbError, suggest
+from demodb.model.periods import Period
+from demodb.model.terms import DEFAULT_VARIANT
+from demodb.report import charts, choosing, credits
+from demodb.report.language import Language
+from demodb.report.page.parts import Panel, Section
+from demodb.report.provenance import Origins
+from demodb.report.reader import Filters, NoDataError, Reader, Row
+
+_INPUTS = ("population", "deaths", "births", "exposures", "migration", "loaded_rates")
+
+
+class Subject:
+    """Remembers the origin of all that is shown through it."""
+
+    def __init__(self, reader: Reader, t: Language, filters: Filters) -> None:
+        self.reader, self.t, self.origins = reader, t, Origins()
+        (self.area,) = filters["area"]
+        self.year: int | None = int(filters["year"][0]) if "year" in filters else None
+        self.dataset = self._dataset(filters.get("dataset", [None])[0])
+        self.place: dict[str, Sequence[Any]] = {"dataset": [self.dataset], "area": [self.area]}
+        self.origins.areas.add(self.area)
+        self._named = filters.get("variant", ())
+        runs = reader.distinct("results", self.place | {"is_current": [True]}, "job", "variant")
+        self._variants = {
+            job: [run.variant for run in own]
+            for job, own in choosing.grouped(runs, lambda run: run.job).items()
+        }
+        known = {run.variant for run in runs}
+        for name in set(self._named) - known:
+            raise DemodbError(
+                f'{self.area} has no variant "{name}". {suggest(name, known)}'.strip()
+            )
+
+    def _dataset(self, named: str | None) -> str:
+        here = {"area": [self.area]}
+        found = {name for view in _INPUTS for name in self.reader.values(view, here, "dataset")}
+        found.update(self.reader.values("results", here | {"is_current": [True]}, "dataset"))
+        if not found:
+            raise DemodbError(f"Nothing is loaded for {self.area}. `demodb status` says what is.")
+        if named is not None and named not in found:
+            raise DemodbError(
+                f'{self.area} is not in the dataset "{named}". {suggest(named, found)}'
+            )
+        return named or choosing.settle(self.reader, "dataset", found)
+
+    def variants(self, job: str) -> list[str]:
+        """Those of a job that were named or, if none was, all of them; the default one first."""
+        known = sorted(self._variants.get(job, ()), key=lambda name: name != DEFAULT_VARIANT)
+        return [name for name in self._named if name in known] or known
+
+    def results_of(self, job: str) -> dict[str, Sequence[Any]]:
+        """The filters for the one variant of a job that the page shows."""
+        return self.place | {"variant": self.variants(job)[:1] or [DEFAULT_VARIANT]}
+
+    def past(self, view: str, filters: Filters) -> list[Period]:
+        """The observed periods or dates of a view, up to the page's year."""
+        periods = choosing.periods_in(self.reader, view, filters)
+        periods = choosing.observed(self.reader, self.dataset, self.area, periods)
+        return [period for period in periods if not self.year or period.start.year <= self.year]
+
+    def latest(self, view: str, filters: Filters) -> tuple[Period | None, dict[str, Sequence[Any]]]:
+        """The period that the page is about, and the filters with it."""
+        if not (periods := self.past(view, filters)):
+            return None, dict(filters)
+        period = (self.year and choosing.period_of(self.year, periods)) or choosing.latest(periods)
+        return period, {**filters, **at(period, view)}
+
+    def rows(self, view: str, filters: Filters) -> list[Row]:
+        self.origins.add(rows := self.reader.rows(view, filters))
+        return rows
+
+    def draw(
+        self, section: Section, kind: str, filters: Filters | None, lack: str = "", **options: Any
+    ) -> bool:
+        """Adds a chart to a section or, with no filters or no data, what it `lack`s."""
+        try:
+            if filters is None:
+                raise NoDataError
+            request = replace(charts.Request(self.reader, self.t, filters), **options)
+            chart = charts.prepare(kind, request)
+        except NoDataError:
+            section.lacking += [lack] * bool(lack)
+            return False
+        self.origins.add(chart.rows)
+        found = Origins(chart.rows).trace(self.reader)
+        chart.notes += credits.warnings(found, self.t)
+        section.panels.append(Panel(chart, credits.credit(self.reader, found, self.t)))
+        return True
+
+    def in_period(self, view: str, filters: Filters) -> Filters | None:
+        period, chosen = self.latest(view, filters)
+        return chosen if period else None
+
+    def over_time(self, view: str, filters: Filters) -> Filters | None:
+        """The filters with the years so far; none if there are too few for a trend."""
+        periods = self.past(view, filters)
+        years = sorted({period.start.year for period in periods})
+        return {**filters, "year": years} if len(periods) > 1 else None
+
+
+def at(period: Period, view: str) -> dict[str, Sequence[Any]]:
+    if view == "population":
+        return {"date": [period.start]}
+    return {"period_start": [period.start], "period_end": [period.end]}

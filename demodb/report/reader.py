@@ -1,0 +1,138 @@
+"""Reads views for one chart, page or file, all from one state of the database."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from datetime import date
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from demodb.errors import DemodbError, suggest
+from demodb.model.area_names import SIMULATED_COUNTRY, AreaFinder
+from demodb.model.areas import Area, AreaTree
+from demodb.model.periods import Period
+from demodb.store import areas, bulk, excerpts, moments, queries
+from demodb.store.connection import Store
+from demodb.store.views import View
+
+Filters = Mapping[str, Sequence[Any]]
+Row = SimpleNamespace
+"""A row of a view. One that has a date or a period also has `period`, a `Period`."""
+
+_FIRST_FILTERS = ("dataset", "area", "variant", "indicator")
+
+
+class NoDataError(DemodbError):
+    """There is nothing to show. A report says so and goes on."""
+
+
+def listing(values: Iterable[object], most: int = 8) -> str:
+    names = [str(value) for value in values]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def _row(columns: Sequence[str], cells: Sequence[Any]) -> Row:
+    row = dict(zip(columns, cells, strict=True))
+    start = row.get("period_start") or row.get("date")
+    if start:
+        ends = (start, row.get("period_end") or start)
+        row["period"] = Period(*(date.fromisoformat(str(day)) for day in ends))
+    return Row(**row)
+
+
+class Reader:
+    """Use it inside one of the store's reading transactions."""
+
+    def __init__(self, store: Store, release: str | None = None, as_of: str | None = None) -> None:
+        self.store, self.release, self.as_of = store, release, as_of
+        self.moment = moments.chosen(store.connection, release, as_of)
+        self.remarks: list[str] = []
+        """What the user should hear of, though it stops nothing."""
+
+    @cached_property
+    def tree(self) -> AreaTree:
+        return areas.read_areas(self.store.connection)
+
+    def area(self, code: str) -> Area:
+        return self.tree[code]
+
+    def is_simulated(self, code: str) -> bool:
+        return self.area(code).country == SIMULATED_COUNTRY.code
+
+    def resolved(self, filters: Filters) -> dict[str, list[Any]]:
+        """Filters with codes for the names of areas."""
+        found = {name: list(values) for name, values in filters.items()}
+        if "area" in found:
+            finder = AreaFinder(self.tree)
+            found["area"] = [finder.find(str(label)) for label in found["area"]]
+        return found
+
+    def view(self, name: str) -> View:
+        view = queries.find_view(name)
+        return queries.view_at(view, self.moment) if self.moment else view
+
+    def stream(self, view: View, filters: Filters) -> AbstractContextManager[queries.Rows]:
+        return queries.select_view(self.store, view, filters)
+
+    def _all(self, view: View, filters: Filters) -> list[Row]:
+        with self.stream(view, filters) as answer:
+            return [_row(answer.columns, cells) for cells in answer.rows]
+
+    def rows(self, name: str, filters: Filters) -> list[Row]:
+        view = self.view(name)
+        return self._all(
+            excerpts.with_slices(view) if excerpts.holds_inputs(view) else view, filters
+        )
+
+    def distinct(self, name: str, filters: Filters, *columns: str) -> list[Row]:
+        return self._all(excerpts.distinct(self.view(name), *columns), filters)
+
+    def values(self, name: str, filters: Filters, column: str) -> list[Any]:
+        found = (getattr(row, column) for row in self.distinct(name, filters, column))
+        return [value for value in found if value is not None]
+
+    def among(self, name: str, column: str, wanted: Iterable[Any], *columns: str) -> list[Row]:
+        """The rows, or their distinct `columns`, for any number of values of one column."""
+        view = excerpts.distinct(self.view(name), *columns) if columns else self.view(name)
+        parts = bulk.in_parts(sorted(set(wanted)))
+        return [row for part in parts for row in self._all(view, {column: part})]
+
+    def _has_rows(self, name: str, filters: Filters) -> bool:
+        with queries.select_view(self.store, self.view(name), filters, 1) as answer:
+            return next(answer.rows, None) is not None
+
+    def why_empty(self, name: str, filters: Filters) -> str:
+        """Names the first filter that leaves no rows, and the values that would."""
+        view = self.view(name)
+        if not self._has_rows(name, {}):
+            if self.moment:
+                return f"The view {view.name} was empty then."
+            if "result_id" not in view.column_names:
+                return f"The view {view.name} is empty."
+            return (
+                f"The view {view.name} is empty. `demodb run` computes results, and "
+                "`demodb status` says what they lack."
+            )
+        passed: dict[str, Sequence[Any]] = {}
+        for column in sorted(filters, key=lambda c: (*_FIRST_FILTERS, c).index(c)):
+            if not self._has_rows(name, passed | {column: filters[column]}):
+                known = self.values(name, passed, column)
+                among = " and ".join(f"{c} {listing(v, 3)}" for c, v in passed.items())
+                return (
+                    f"The view {view.name} has no rows with {column} "
+                    f"{listing(filters[column], 3)}{f' for {among}' if among else ''}. "
+                    + _offer(str(filters[column][0]), known, column)
+                ).strip()
+            passed[column] = filters[column]
+        return f"No row of {view.name} was asked for."
+
+
+def _offer(given: str, known: Sequence[Any], column: str) -> str:
+    if not known:
+        return ""
+    if column != "area" and isinstance(known[0], str) and not known[0][:1].isdigit():
+        return suggest(given, known) or f"It has {listing(known)}."
+    if len(known) > 8 and column != "area":
+        return f"Its values run from {known[0]} to {known[-1]}."
+    return f"It has {listing(known)}."
