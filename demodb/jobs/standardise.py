@@ -230,9 +230,12 @@ def _store_indirect(batch: _Batch, task: Task[Inputs], indirect: _Indirect) -> N
     edges = peopled_edges(common_edges(reference.edges, exposure.edges), [reference], notes)
     rates, people = reference.rates_on(edges, notes), exposure.regroup(edges).values
     notes.append(f"The reference rates are those of {indirect.name}, in {len(rates)} age groups.")
+    if not (expected := (people * rates).sum()):
+        notes.append("There is no SMR: at those rates no deaths are expected.")
+        return
     _note_few(deaths, notes)
     ratio = comparison.standardised_ratio(deaths, people, rates)
-    limits = np.array(poisson_limits(deaths, (people * rates).sum()))
+    limits = np.array(poisson_limits(deaths, expected))
     batch.indicator(task, "smr", ratio, (limits[0], limits[1]))
     if reference.exposure:
         crude = comparison.standardised_rate(rates, reference.people(edges))

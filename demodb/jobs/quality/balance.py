@@ -49,6 +49,8 @@ class _Balance:
     deaths: Flow
     births: Flow | None
     moves: Sequence[Flow]
+    marks: Sequence[StoredSlice]
+    """The counts that make this a period, which differ from `end` at a change of borders."""
 
     @property
     def flows(self) -> list[Flow]:
@@ -56,7 +58,8 @@ class _Balance:
 
     @property
     def slices(self) -> list[StoredSlice]:
-        return [*self.start.slices, *self.end.slices, *(s for f in self.flows for s in f.slices)]
+        events = (stored for flow in self.flows for stored in flow.slices)
+        return [*self.start.slices, *self.end.slices, *events, *self.marks]
 
     def gap(self, notes: list[str]) -> _Gap:
         start, end, years = self.start.total(notes), self.end.total(notes), self.period.years
@@ -85,7 +88,9 @@ def _find(holdings: Holdings, sex: Sex, period: Period, span: Span) -> _Balance 
     if not (end and deaths and (births or span.by_age)):
         return None
     moves = net_migration(holdings, sex, period, by_age=span.by_age)
-    return _Balance(period, start, end, deaths, births, moves)
+    totals = population_series(holdings, sex, TOTAL_COUNT)
+    marks = [stored for day in period if day in totals for stored in totals[day].slices]
+    return _Balance(period, start, end, deaths, births, moves, marks)
 
 
 def plan(holdings: Holdings, sex: Sex, period: Period) -> Iterator[Check]:

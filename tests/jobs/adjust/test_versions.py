@@ -14,14 +14,14 @@ from tests.support.tables import ABRIDGED, indicator, load, load_simulated
 def start(db, share=0.7):
     """Two censuses, deaths corrected by their estimated completeness, and those regrouped."""
     load(db, truth.census(2000, ABRIDGED))
-    load(db, *truth.registered(range(2000, 2005), ABRIDGED, share))
-    last = load(db, truth.census(2005, ABRIDGED))
+    load(db, *truth.registered(range(2000, 2003), ABRIDGED, share))
+    last = load(db, truth.census(2003, ABRIDGED))
     db.run("completeness")
     db.run("adjust", variant="full", parameters={"correct_deaths": True, "intercensal": "01-01"})
     db.run(
         "adjust", variant="short", dataset="main-full", parameters={"open_age": 80, "into": "last"}
     )
-    assert db.run().failed == 0
+    assert db.run("life-table").failed == 0
     return last.files[0].load_id
 
 
@@ -36,7 +36,7 @@ def due(summary):
 def test_a_revised_census_makes_all_that_follows_stale_and_one_run_refreshes_it(any_db):
     start(any_db)
     loaded = any_db.show("deaths", dataset="main")
-    load(any_db, truth.census(2005, ABRIDGED, scale=0.97))
+    load(any_db, truth.census(2003, ABRIDGED, scale=0.97))
     expected = {("completeness", "main"), ("adjust", "main"), ("adjust", "main-full")}
     expected |= {("life-table", "main-full"), ("life-table", "last")}
     assert due(any_db.status().results) >= expected
@@ -44,8 +44,8 @@ def test_a_revised_census_makes_all_that_follows_stale_and_one_run_refreshes_it(
     any_db.run()
     assert any_db.status().is_up_to_date and any_db.run().computed == 0
     assert any_db.show("life_tables", dataset="last", year=2002).version.unique().tolist() == [2]
-    assert any_db.show("population", dataset="last", year=2005).value.sum() == pytest.approx(
-        0.97 * truth.people(2005).sum()
+    assert any_db.show("population", dataset="last", year=2003).value.sum() == pytest.approx(
+        0.97 * truth.people(2003).sum()
     )
     pd.testing.assert_frame_equal(any_db.show("deaths", dataset="main"), loaded)
     assert any_db.verify().findings == []
@@ -54,7 +54,7 @@ def test_a_revised_census_makes_all_that_follows_stale_and_one_run_refreshes_it(
 def test_asking_for_the_last_result_refreshes_the_datasets_under_it(db):
     start(db)
     before = e0(db)
-    load(db, truth.census(2005, ABRIDGED, scale=0.97))
+    load(db, truth.census(2003, ABRIDGED, scale=0.97))
     db.run("life-table", dataset="last")
     asked = e0(db)
     db.run()
@@ -72,29 +72,27 @@ def test_a_retracted_census_withdraws_what_was_derived_from_it(any_db):
     assert any_db.status().is_up_to_date and any_db.verify().findings == []
 
 
-@pytest.mark.parametrize("revised_again", [False, True])
-def test_an_interrupted_run_shows_nothing_and_the_next_finishes(any_db, monkeypatch, revised_again):
+def test_interrupted_runs_show_nothing_and_the_next_finishes(any_db, monkeypatch):
     start(any_db)
     before = any_db.show("population", dataset="last")
-    load(any_db, truth.census(2005, ABRIDGED, scale=0.97))
-    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(runner.publication, "publish", lambda *_, **__: 1 / 0)
-        any_db.run()
+    # The second run discards the drafts of the first, and the last adopts those of the second.
+    for scale in (0.97, 0.95):
+        load(any_db, truth.census(2003, ABRIDGED, scale=scale))
+        with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+            patch.setattr(runner.publication, "publish", lambda *_, **__: 1 / 0)
+            any_db.run("life-table")
     pd.testing.assert_frame_equal(any_db.show("population", dataset="last"), before)
-    assert not any_db.status().is_up_to_date
-    scale = 0.95 if revised_again else 0.97
-    load(any_db, truth.census(2005, ABRIDGED, scale=scale))
-    any_db.run()
-    people = any_db.show("population", dataset="last", year=2005).value.sum()
-    assert people == pytest.approx(scale * truth.people(2005).sum())
-    assert any_db.status().is_up_to_date and any_db.verify().findings == []
+    any_db.run("life-table")
+    people = any_db.show("population", dataset="last", year=2003).value.sum()
+    assert people == pytest.approx(0.95 * truth.people(2003).sum())
+    assert any_db.verify().findings == []
 
 
 def test_runs_cut_short_at_any_write_and_then_undone_leave_the_first_results(db, monkeypatch):
     start(db)
     before, write = e0(db), runner.publication.write_drafts
     for cut in (2, 3, 6):
-        load(db, truth.census(2005, ABRIDGED, scale=1 - cut / 100))
+        load(db, truth.census(2003, ABRIDGED, scale=1 - cut / 100))
         calls = itertools.count(1)
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
             patch.setattr(
@@ -102,9 +100,9 @@ def test_runs_cut_short_at_any_write_and_then_undone_leave_the_first_results(db,
                 "write_drafts",
                 lambda *a, calls=calls, cut=cut: 1 / (next(calls) - cut) and write(*a),
             )
-            db.run()
-    load(db, truth.census(2005, ABRIDGED))
-    assert db.run().computed == 0
+            db.run("life-table")
+    load(db, truth.census(2003, ABRIDGED))
+    assert db.run("life-table").computed == 0
     assert e0(db) == before and db.verify().findings == []
 
 

@@ -182,14 +182,18 @@ def test_a_cohort_that_is_miscounted_is_named(db):
     assert (gaps.residual / gaps.population_start).drop(30).loc[1:80].abs().max() < 1e-3
 
 
-def test_a_change_of_borders_is_no_fault(db, reference):
-    db.load(*(reference / f"hmd/USA/{name}.txt" for name in ("Population", "Deaths_1x1", "Births")))
-    assert db.check().query("1957 <= year <= 1960 and code != 'cohort-imbalance'").empty
-    counts = pd.read_csv(reference / "hmd/USA/Population.txt", sep=r"\s+", skiprows=2)
-    totals = counts.groupby("Year").Female.sum()
-    born, died = (db.show(v, year=1958, sex="female").value.sum() for v in ("births", "deaths"))
-    expected = totals["1959-"] - totals["1958"] - born + died
-    assert indicator(db, "balance_residual", year=1958, sex="female") == pytest.approx(expected)
+def test_a_change_of_borders_and_visitors_are_no_fault(db):
+    counts = {"2000-01-01": 100_000, "2001-01-01": 101_000, "2003-01-01": 151_000}
+    load(
+        db,
+        *(rows("population", [0], people, date=day) for day, people in counts.items()),
+        rows("population", [0], 103_000, date="2003-01-01", old_borders="yes"),
+        *(rows("births", [0], 2000, year=year) for year in range(2000, 2003)),
+        *(rows("deaths", [0], 1000, year=year) for year in range(2000, 2003)),
+        rows("net-migration", [0], 60_000, year=2000, visitors="yes"),
+    )
+    assert found(db).empty
+    assert list(db.show("indicators", indicator="balance_residual").value) == [0, 0]
 
 
 def test_every_finding_is_worded_in_each_language_with_the_same_figures():
