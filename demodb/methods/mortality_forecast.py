@@ -127,7 +127,7 @@ def li_lee(
 ) -> Forecast:
     """Li and Lee (2005): the trend of a whole group, and for each sex a departure that levels off.
 
-    The group's sexes are pooled, and its periods include those of `past`.
+    The group's sexes are pooled, and its periods span those of `past`.
     """
     common = _fit(group.deaths.sum(1), group.exposure.sum(1), fit)
     drift, walk = random_walk(common.kt[:, None], group.times)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import LackingInputError
-from demodb.jobs.projection.history import find_history, known_at, require_enough
+from demodb.jobs.projection.history import find_history, known_at, require_enough, span_of
 from demodb.jobs.projection.parameters import (
     DEFAULT_HORIZON,
     MORTALITY_YEARS,
@@ -251,9 +251,9 @@ def _with_variation(
 
 
 def in_group(inputs: Inputs, group: tuple[MortalityHistory, ...], name: str) -> Inputs:
-    """Li-Lee's common trend is the group's, if that has all of the area's periods."""
-    periods = group[0].keys() if group else set[Period]()
-    if inputs.past_mortality.keys() <= periods and all(h.keys() == periods for h in group):
+    """Li-Lee's common trend is the group's, if its periods span the area's."""
+    covers = group and span_of(group[0]).contains(span_of(inputs.past_mortality))
+    if covers and all(history.keys() == group[0].keys() for history in group):
         note = f"The common trend of mortality is that of {name}."
         return replace(inputs, group=group, notes=(*inputs.notes, note))
     note = (

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from demodb.jobs.engine.job import BadInputError, LackingInputError
+from demodb.jobs.projection import cautions
 from demodb.jobs.projection.history import horizons, middles, span_of
 from demodb.jobs.projection.inputs import Inputs, MortalityHistory
 from demodb.jobs.projection.models import Fitted, not_varied
@@ -19,18 +20,15 @@ from demodb.jobs.sources.tables import RADIX, Conventions, Table, build_tables
 from demodb.methods import mortality_forecast as forecasts
 from demodb.methods.arrays import Array, floats, ratio
 from demodb.methods.averaged_forecast import averaged
-from demodb.methods.mortality_forecast import Experience, Factor, Forecast
+from demodb.methods.mortality_forecast import Experience, Factor
 from demodb.methods.schedules import LifeTables, regrouped, standard_decline
 from demodb.model.ages import Edges, age_label
 from demodb.model.periods import Period
 from demodb.model.terms import BOTH_SEXES
 
 _OLDEST_FITTED_AGE = 100
-_DOUBTFUL_E0, _HIGHEST_E0 = 100.0, 120.0
-_SHORT_HISTORY_YEARS = 20
+_HIGHEST_E0 = 120.0
 _LARGE_RADIX = 1e7
-_ODD_YEAR = (0.5, 4.0)
-"""A last change in e0 is odd if it is off the usual by so much a year, and so many usual misses."""
 
 
 class TableShelf:
@@ -166,7 +164,8 @@ def _forecast(
     notes.append(f"{what} by {name}, fitted to {len(periods)} periods from {span_of(periods)}.")
     curves = Curves(tables, forecast.log_rates, forecast.factors, ahead)
     if parameters.forecasts_mortality:
-        notes += _cautions(past, forecast, tables, periods, inputs.period, parameters)
+        notes += cautions.on_the_trend(past, forecast, tables, periods, inputs.period, parameters)
+    notes += cautions.on_the_bounds(past, forecast, tables)
     fitted = [
         Fitted("mortality", name, periods, forecast.estimates, curves.edges),
         Fitted(
@@ -175,53 +174,6 @@ def _forecast(
         ),
     ]
     return curves, fitted
-
-
-def _cautions(
-    past: Experience,
-    forecast: Forecast,
-    tables: LifeTables,
-    periods: Sequence[Period],
-    ahead: Period,
-    parameters: ProjectionParameters,
-) -> Iterable[str]:
-    if parameters.jump_off == "fitted":
-        yield f"The forecast jumps off from the fitted rates of {periods[-1]}."
-    else:
-        yield (
-            f"The forecast jumps off from the observed rates of {periods[-1]}, or the fitted where "
-            f"there is no death or under {forecasts.FEW_EXPECTED_DEATHS} are expected."
-        )
-    if (years := span_of(periods).years) < _SHORT_HISTORY_YEARS:
-        yield f"Warning: {years:.0f} years of history say little about the trend of mortality."
-    if periods[-1].end.year < ahead.start.year - 5:
-        yield (
-            f"Warning: the history of mortality ends in {periods[-1].end.year}, long before "
-            "the base."
-        )
-    if not forecast.converged:
-        yield "Warning: the fit did not settle; the data say little about the trend by age."
-    changes = np.diff(tables.e0(np.log(np.maximum(past.rates, 1e-12))), axis=0)
-    misses = np.abs(changes - np.median(changes, axis=0))
-    least = _ODD_YEAR[0] * periods[-1].years
-    if (misses[-1] > np.maximum(least, _ODD_YEAR[1] * np.median(misses, axis=0))).all():
-        yield (
-            f"Warning: e0 changed by {changes[-1].mean():+.1f} years in {periods[-1]}, far "
-            "from its "
-            "usual pace, and the forecast starts from it. If it was passing, choose another base."
-        )
-    first, last = tables.e0(forecast.log_rates[[0, -1]])
-    if (last < first - 1).any() or last.max() > _DOUBTFUL_E0:
-        yield (
-            f"Warning: the model carries e0 from {first[0]:.1f} (female) and {first[1]:.1f} (male) "
-            f"to {last[0]:.1f} and {last[1]:.1f}. Look at the fitted years before you use it."
-        )
-    for sex, rise in zip(BOTH_SEXES, forecast.log_rates[-1] - forecast.log_rates[0], strict=True):
-        if rise.max() > math.log(1.5):
-            yield (
-                f"Warning: the {sex} death rate at age {past.ages[rise.argmax()]:g} is forecast to "
-                f"grow {math.exp(min(rise.max(), 50)):.2g}-fold, as it rose in the fitted years."
-            )
 
 
 def _with_oldest_ages(curves: Curves, inputs: Inputs, shelf: TableShelf) -> Curves:
@@ -256,12 +208,13 @@ def _to_targets(
 ) -> Curves:
     tables = curves.tables
     wanted = tables.e0(curves.log_rates)
+    highest = np.maximum(wanted, _HIGHEST_E0)
     for index, sex in enumerate(BOTH_SEXES):
         if targets := getattr(parameters.e0, sex):
             wanted[:, index] = along(targets, steps, wanted[0, index])
             notes.append(f"The {sex} death rates were shifted to meet the targets for e0.")
     decline = standard_decline(tables.ages)
-    shifted = tables.with_e0(curves.log_rates, decline, np.minimum(wanted, _HIGHEST_E0))
+    shifted = tables.with_e0(curves.log_rates, decline, np.minimum(wanted, highest))
     for sex, target, reached in zip(BOTH_SEXES, wanted.T, tables.e0(shifted).T, strict=True):
         require_met(f"a {sex} e0", target, reached, steps)
     return replace(curves, log_rates=shifted)

@@ -153,6 +153,13 @@ def test_a_forecast_of_falling_e0_is_warned_of(db):
     assert "as it rose in the fitted years" in notes(db, "projection")
 
 
+def test_a_forecast_for_a_village_is_warned_of(db):
+    load_simulated(db, years=10, regions=("Only",), people_per_region=1500)
+    project(db, area=COUNTRY, mortality="lee-carter")
+    assert "fitted mostly to chance" in notes(db, "projection")
+    assert "too erratic" in notes(db, "projection")
+
+
 def test_a_last_year_of_crisis_is_warned_of(db):
     load(db, *falling(range(1995, 2019)), *death_rates(2019, 1.3))
     project(db, mortality="lee-carter")
