@@ -34,12 +34,12 @@ class Intake:
 def take_in(database: Loading, connection: Connection, order: "JobFile") -> Intake:
     """`database` works inside the transaction of `connection`, so it is all or nothing."""
     offered = [(_options(inbox, order.threshold), _files(inbox)) for inbox in order.inboxes]
-    datasets = {options["dataset"] for options, _ in offered}
+    datasets = [options.get("dataset", DEFAULT_DATASET) for options, _ in offered]
     # Made before any load, so that two tables can read different parts of one new file.
-    registers = {name: Register(connection, name) for name in datasets}
+    registers = {name: Register(connection, name) for name in set(datasets)}
     intake = Intake()
-    for options, files in offered:
-        register = registers[options["dataset"]]
+    for dataset, (options, files) in zip(datasets, offered, strict=True):
+        register = registers[dataset]
         due = [path for path, sha256 in files.items() if register.is_due(path, sha256)]
         if due:
             _load(database, due, options, intake)
@@ -66,9 +66,7 @@ def _options(inbox: "Inbox", threshold: float | None) -> dict[str, Any]:
     parameters = inspect.signature(Loading.load).parameters.values()
     known = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
     del known["dry_run"]
-    options: dict[str, Any] = {"dataset": DEFAULT_DATASET}
-    if threshold is not None and "threshold" in known:
-        options["threshold"] = threshold
+    options: dict[str, Any] = {} if threshold is None else {"threshold": threshold}
     for key, value in inbox.options.items():
         if (name := key.replace("-", "_")) not in known:
             raise DemodbError(f'{inbox.place}: there is no key "{key}". {suggest(name, known)}')
@@ -76,9 +74,14 @@ def _options(inbox: "Inbox", threshold: float | None) -> dict[str, Any]:
             fits, due = isinstance(value, bool), "true or false"
         elif name == "threshold":
             fits, due = type(value) in (int, float), "a number"
+        elif name == "settings" or (name == "spec" and isinstance(value, dict)):
+            fits, due = isinstance(value, dict), "a table"
         else:
             fits, due = not isinstance(value, bool | list | dict), "text"
-            value = str(inbox.folder / str(value) if name == "spec" else value)
+            value = str(value)
+            # Any other spec is one that ships with demodb.
+            if name == "spec" and (value.endswith(".toml") or (inbox.folder / value).is_file()):
+                value = str(inbox.folder / value)
         if not fits:
             raise DemodbError(f"{inbox.place}: {key} must be {due}.")
         options[name] = value

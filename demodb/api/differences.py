@@ -88,7 +88,7 @@ class Differences(Handle):
         `version`. One release or time is compared with now; one run or version with the one
         before; with none, it is the last run that changed a result. `filters` are dataset, job,
         area, sex, year and indicator. Without `view` the figures are the indicators' values;
-        `threshold` leaves out those that moved by no more than that many percent.
+        `threshold` leaves out those that moved by no more than that share, such as 0.05.
 
         With `inputs` the loaded data is compared, and not the results; `load` gives what one load
         changed in it.
@@ -134,7 +134,7 @@ class Differences(Handle):
 
 
 def moves_of_run(connection: Connection, run_id: int, threshold: float) -> list[Move]:
-    """The indicators that a run moved by more than a percentage, the furthest first."""
+    """The indicators that a run moved by more than a share, the furthest first."""
     from demodb.api import figures
 
     compared = _of_states(connection, *_both(connection, [_after(connection, run_id)], True), {})

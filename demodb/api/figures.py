@@ -115,8 +115,8 @@ def measured(figures: pd.DataFrame) -> pd.DataFrame:
 
 
 def beyond(figures: pd.DataFrame, threshold: float) -> pd.DataFrame:
-    """Those that moved by more than a percentage; with none, also those that came or went."""
-    is_beyond = figures["change"].abs() > figures["before"].abs() * threshold / 100
+    """Those that moved by more than a share; with none, also those that came or went."""
+    is_beyond = figures["change"].abs() > figures["before"].abs() * threshold
     return figures[is_beyond.to_numpy()] if threshold else figures
 
 

@@ -105,6 +105,8 @@ class Running(Loading):
         from demodb.jobs.engine.registry import find_job
         from demodb.jobs.engine.requests import Request
 
+        if threshold is not None and not threshold >= 0:
+            raise UsageError("--threshold is a share of zero or more, such as 0.05.")
         chosen = [area] if isinstance(area, str) else list(area)
         if file is None:
             names: list[str | None] = [find_job(name).name for name in jobs] or [None]

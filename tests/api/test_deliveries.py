@@ -80,6 +80,14 @@ def test_patterns_and_options_apply_and_files_being_written_wait(db, night):
     assert set(db.show("life_tables").dataset) == {"registry"}
 
 
+def test_a_spec_lies_beside_the_job_file(db, night):
+    (night.file.parent / "chile.toml").write_text('kind = "births"\narea = "CHL"\nperiod = "2020"')
+    (night.file.parent / "births.csv").write_text("age,value\n15-29,300\n30-49,200\n")
+    night.file.write_text('[[load]]\npaths = ["births.csv"]\nspec = "chile.toml"')
+    db.run(file=night.file)
+    assert db.show("births", area="CHL", year=2020).value.tolist() == [300, 200]
+
+
 def test_a_dry_run_counts_what_the_new_files_would_make_due(any_db, night):
     rehearsal = any_db.run(file=night.file, dry_run=True)
     assert any_db.show("loads").empty
@@ -107,7 +115,7 @@ def test_a_refused_job_file_loads_nothing(db, night, addition, message):
 
 
 def test_quiet_is_silent_until_a_figure_moves_or_a_result_fails(target, night, cli):
-    night.file.write_text("threshold = 60\n" + night.file.read_text())
+    night.file.write_text("threshold = 0.6\n" + night.file.read_text())
 
     def run(*options):
         return cli("--db", target, "run", "--file", night.file, "--quiet", *options)
@@ -120,6 +128,7 @@ def test_quiet_is_silent_until_a_figure_moves_or_a_result_fails(target, night, c
     assert moved.exit_code == 0
     assert "crude_death_rate, CHL, female, 2020" in moved.stderr
     assert "(+100.0%)" in moved.stderr
+    assert "Large revision: " in moved.stderr
     summary = json.loads(moved.stdout)
     assert [(m["figure"], m["sex"]) for m in summary["moves"] if "crude" in m["figure"]] == [
         ("crude_death_rate", "female")

@@ -38,7 +38,7 @@ def test_a_revision_is_found_from_every_kind_of_side(any_db, tmp_path):
         assert moved.percent.to_dict() == pytest.approx({"female": 100, "total": 50})
         assert moved.before.tolist() == pytest.approx([crude_death_rate()] * 2)
     assert any_db.diff(release="after").results.empty
-    assert any_db.diff(indicator="crude_death_rate", threshold=60).figures.sex.tolist() == [
+    assert any_db.diff(indicator="crude_death_rate", threshold=0.6).figures.sex.tolist() == [
         "female"
     ]
     by_age = any_db.diff(view="life_tables", **WOMEN).figures.set_index(["figure", "detail"])

@@ -170,6 +170,12 @@ def test_a_slice_that_a_later_load_also_held_outlives_the_load_that_brought_it(a
     assert set(any_db.show("deaths", year=2020, release="both").load_id) == {2}
 
 
+def test_a_slice_in_two_files_of_one_command_outlives_the_first(db):
+    db.load(deaths(2020), pd.concat([deaths(2020), deaths(2021)]))
+    assert db.retract(1)[0].kept == 2
+    assert db.verify().findings == []
+
+
 def test_a_dropped_variant_is_withdrawn_forgotten_and_still_in_its_release(any_db, tmp_path):
     first_delivery(any_db, tmp_path)
     any_db.run("life-table", variant="old", parameters={"ax": "uniform"})

@@ -36,8 +36,8 @@ _NUMBER = click.IntRange(1, 10**9)
     "--threshold",
     type=click.FloatRange(0),
     default=0,
-    metavar="PERCENT",
-    help="Only figures that moved by more than this.",
+    metavar="SHARE",
+    help="Only figures that moved by more than this share, such as 0.05.",
 )
 @click.option("--all", "every", is_flag=True, help="List every figure, however many there are.")
 @format_option

@@ -67,8 +67,8 @@ def _settings(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> 
 @click.option(
     "--threshold",
     type=click.FloatRange(0),
-    metavar="PERCENT",
-    help="Point out indicators that this run moves by more than so much.",
+    metavar="SHARE",
+    help="Point out indicators that this run moves by more than this share, such as 0.05.",
 )
 @click.option("--quiet", is_flag=True, help="Say nothing but warnings and failures.")
 @json_option
@@ -80,12 +80,8 @@ def command(jobs: tuple[str, ...], quiet: bool, as_json: bool, **options: Any) -
     with database(quiet=quiet) as db:
         report = db.run(*jobs, **options)
     ran = not options["dry_run"]
-    if quiet:
-        for warning in (w for load in report.loads for w in load.warnings):
-            say(f"Warning: {warning}")
-    else:
-        for load in report.loads:
-            describe(load)
+    for load in report.loads:
+        describe(load, quiet=quiet)
     for line in _lines(report, ran=ran, quiet=quiet):
         say(line)
     if as_json:
