@@ -13,6 +13,7 @@ from demodb.jobs.sources.exposure import population_series
 from demodb.jobs.sources.periods import observed_periods
 from demodb.model.areas import AreaTree
 from demodb.model.periods import Period
+from demodb.model.slices import StoredSlice
 from demodb.model.terms import RESULT_SEXES, Kind
 
 _FAMILIES = (sums.plan, ages.plan, plausibility.plan, series.plan, balance.plan)
@@ -51,14 +52,19 @@ class QualityJob(Job[Parameters, Checks]):
         return areas.regions(area)
 
     def plan(self, holdings: Holdings, parameters: Parameters) -> Iterator[Task[Checks]]:
-        loaded = {period for kind in Kind for period in holdings.slices(kind)}
-        loaded.update(observed_periods(holdings, Kind.DEATHS, Kind.BIRTHS))
+        # Each loaded period, with one slice to list so that it is planned again from its inputs.
+        loaded: dict[Period, list[StoredSlice]] = {
+            period: [] for period in observed_periods(holdings, Kind.DEATHS, Kind.BIRTHS)
+        }
+        for kind in reversed(Kind):
+            loaded |= {period: [held[min(held)]] for period, held in holdings.slices(kind).items()}
         for sex in RESULT_SEXES:
             between = map(Period._make, pairwise(population_series(holdings, sex, TOTAL_COUNT)))
             for period in sorted({*loaded, *between}):
-                if checks := [c for family in _FAMILIES for c in family(holdings, sex, period)]:
-                    slices = list(dict.fromkeys(s for each in checks for s in each.slices))
-                    yield Task(holdings.area, sex, period, slices, checks)
+                families = _FAMILIES if period in loaded else [balance.plan]
+                if checks := [c for family in families for c in family(holdings, sex, period)]:
+                    used = [*loaded.get(period, ()), *(s for each in checks for s in each.slices)]
+                    yield Task(holdings.area, sex, period, list(dict.fromkeys(used)), checks)
 
     def compute(self, batch: Batch[Parameters, Checks]) -> None:
         for task in batch.tasks:

@@ -14,7 +14,14 @@ from demodb.jobs.engine.job import BadInputError, LackingInputError
 from demodb.jobs.sources.closure import without_holes
 from demodb.jobs.sources.counts import WHOLE_LIFE
 from demodb.jobs.sources.exposure import Exposure, find_exposure
-from demodb.jobs.sources.mortality import CountedMortality, Mortality, Rates, require_mortality
+from demodb.jobs.sources.mortality import (
+    CountedMortality,
+    LoadedMortality,
+    Mortality,
+    Rates,
+    find_mortality,
+    require_mortality,
+)
 from demodb.jobs.sources.schedule import Schedule, common_edges
 from demodb.methods.arrays import Array, ratio
 from demodb.methods.life_tables import abridge, life_table
@@ -23,7 +30,7 @@ from demodb.model.area_names import AreaFinder
 from demodb.model.areas import AreaTree
 from demodb.model.periods import Period
 from demodb.model.slices import StoredSlice
-from demodb.model.terms import BOTH_SEXES, Kind, Sex
+from demodb.model.terms import BOTH_SEXES, Sex
 
 
 @lru_cache(maxsize=8)
@@ -118,8 +125,8 @@ def require_observed(holdings: Holdings, sex: Sex, period: Period) -> ObservedSo
     try:
         return _require_one(holdings, sex, period)
     except LackingInputError:
-        loaded = holdings.slices(Kind.MORTALITY_RATE).get(period, {})
-        if sex is not Sex.TOTAL or not loaded.keys() >= set(BOTH_SEXES):
+        each = (find_mortality(holdings, one, period) for one in BOTH_SEXES)
+        if sex is not Sex.TOTAL or not all(isinstance(m, LoadedMortality) for m in each):
             raise
     sexes = tuple(_require_one(holdings, each, period) for each in BOTH_SEXES)
     if not all(source.has_exposure for source in sexes):
