@@ -57,8 +57,6 @@ class Querying(Handle):
         with self._reader() as store, store.reading() as connection:
             if moment := moments.chosen(connection, *when):
                 view = queries.view_at(view, moment)
-                if not any(moment):
-                    self._progress.say("Nothing had been loaded by then.")
             if "area" in wanted:
                 finder = AreaFinder(areas.read_areas(connection))
                 wanted["area"] = [finder.find(str(label)) for label in wanted["area"]]

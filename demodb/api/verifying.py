@@ -40,6 +40,7 @@ class Verifying(Handle):
         with self._reader() as store:
             with store.reading() as connection:
                 if findings := integrity.check_structure(connection):
+                    connection.rollback()  # SQLite will not even commit a read of a damaged file
                     return Verification(findings)
                 findings += integrity.check_records(connection)
                 try:

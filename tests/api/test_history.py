@@ -98,7 +98,7 @@ def test_as_of_reads_the_state_at_a_time_in_any_zone(any_db, target, tmp_path, c
     today = datetime.now(UTC).date()
     assert women_die_at(any_db, as_of=today) == pytest.approx(crude_death_rate(2))
     early = cli("--db", target, "show", "deaths", "--as-of", before, "--format", "json")
-    assert (json.loads(early.stdout), early.stderr) == ([], "Nothing had been loaded by then.\n")
+    assert (json.loads(early.stdout), early.stderr) == ([], "The view deaths was empty then.\n")
 
 
 @pytest.mark.parametrize(
