@@ -18,7 +18,7 @@ def flattened(parameters: Mapping[str, Any], prefix: str = "") -> dict[str, str]
     """Each parameter as `--set` would name it, with its value in words."""
     flat: dict[str, str] = {}
     for name, value in parameters.items():
-        if isinstance(value, Mapping) and value:
+        if isinstance(value, Mapping):
             flat |= flattened(value, f"{prefix}{name}.")
         elif value is not None:
             as_text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -83,6 +83,18 @@ def test_parameters_methods_and_drops_are_named_as_causes(db, tmp_path, monkeypa
     assert causes(db.diff()) == {("withdrawn", "run 4 dropped the variant life-table (v)")}
 
 
+def test_two_scenarios_are_compared_and_explained_by_their_projected_indicators(db):
+    db.load(office.population(), deaths(), office.births())
+    for name, parameters in (("base", {}), ("high", {"tfr": 3})):
+        db.run("projection", variant=name, parameters={"until": 2030, **parameters})
+    moved = db.diff(variant=["base", "high"], indicator="tfr").figures
+    # 600 births to 10,000 women, at each of 35 ages.
+    assert moved.before.tolist() == pytest.approx([2.1, 2.1])
+    assert moved.after.tolist() == pytest.approx([3, 3])
+    (found,) = db.explain("tfr", variant="high", year=2025)
+    assert (found.result.job, found.figures[0].value) == ("projection", pytest.approx(3))
+
+
 def test_inputs_are_compared_age_by_age(any_db, target, tmp_path, cli):
     first_delivery(any_db, tmp_path)
     any_db.release("before")

@@ -7,7 +7,7 @@ import pytest
 import demodb
 from demodb.jobs import life_table
 from tests.support import office
-from tests.support.databases import Copies, execute
+from tests.support.databases import Copies, execute, is_postgres
 from tests.support.tables import load_simulated
 
 OLD = "(SELECT MIN(id) FROM _result WHERE job = 'life-table' AND NOT is_current)"
@@ -62,7 +62,8 @@ def test_each_change_by_hand_is_caught(any_db, target, tmp_path, request):
     assert (sound.findings, sound.slices) == ([], 9)
     assert sound.recomputed == sound.results == len(any_db.show("results"))
     copies, missed = Copies(request, tmp_path), {}
-    for edit, expected in EDITS.items():
+    # The checks are the same code on both, and a copy is dear on PostgreSQL.
+    for edit, expected in list(EDITS.items())[:: 4 if is_postgres(target) else 1]:
         execute(copy := copies.of(target), edit)
         found = "\n".join(map(str, demodb.connect(copy).verify().findings))
         if expected not in found:

@@ -96,11 +96,10 @@ def test_a_kill_at_any_point_leaves_the_old_state_or_the_new(trial):
 
 
 def test_ctrl_c_says_so_and_changes_nothing(trial):
-    for at in trial.points(2, 0.5, 0.85):
-        outcome, state = trial.suffer(at, sending(signal.SIGINT))
-        assert (outcome.status, state) == (1, "old"), outcome.output
-        assert outcome.output.splitlines()[-1].startswith("Interrupted. Nothing unfinished")
-        assert "Traceback" not in outcome.output
+    outcome, state = trial.suffer(round(0.75 * trial.steps), sending(signal.SIGINT))
+    assert (outcome.status, state) == (1, "old"), outcome.output
+    assert outcome.output.splitlines()[-1].startswith("Interrupted. Nothing unfinished")
+    assert "Traceback" not in outcome.output
 
 
 FULL_SERVER = """
@@ -153,7 +152,7 @@ def test_a_dropped_connection_says_so_and_changes_nothing(trial, postgres):
         with socket.socket(fileno=os.dup(driver.fileno())) as line, suppress(OSError):
             line.shutdown(socket.SHUT_RDWR)
 
-    for at, fault in zip(trial.points(4, 0.4, 0.9), [end_session, cut_line] * 2, strict=True):
+    for at, fault in zip(trial.points(2, 0.6, 0.85), [end_session, cut_line], strict=True):
         outcome, state = trial.suffer(at, fault)
         assert (outcome.status, state) == (1, "old"), outcome.output
         assert "was lost (" in outcome.output

@@ -61,7 +61,5 @@ def result_tables() -> list[type[ResultRows]]:
 
 def indicator_tables() -> list[type[ResultRows]]:
     """Those of single figures, the observed ones first."""
-    needed = {"result_id", "position", "indicator", "value"}
-    allowed = needed | {"sex", "year", "period_start", "period_end", "lower", "upper", "level"}
-    tables = [m for m in result_tables() if needed <= set(m.__table__.c.keys()) <= allowed]
+    tables = (model for model in result_tables() if model.view.endswith("indicators"))
     return sorted(tables, key=lambda model: model.view != "indicators")
