@@ -29,8 +29,7 @@ _FIRST_MULTIPLIED_DEATHS = 15
 
 
 def _applies(stored: StoredSlice, parameters: AdjustParameters) -> bool:
-    kind = stored.key.kind
-    return kind.is_count and kind in parameters.kinds and stored.layout.by_age
+    return stored.key.kind.value in parameters.kinds and stored.layout.by_age
 
 
 def _with_gap(stored: StoredSlice, done: str) -> StoredSlice:
@@ -124,7 +123,9 @@ def regroup(stored: StoredSlice, parameters: AdjustParameters) -> StoredSlice:
     held = edges_of(stored)
     if isinstance(ages, str):
         wanted = {float(age) for age in range(0, OLDEST_AGE, 5) if age <= stored.layout.edges[-2]}
-        wanted |= {1.0} if ages == "abridged" and kind is not Kind.BIRTHS else set()
+        wanted |= {1.0} if ages == "abridged" else set()
+        # "Under 15" is as fine a group of mothers as any.
+        wanted = {age for age in wanted if kind is not Kind.BIRTHS or age >= min(held[1], 15)}
     else:
         wanted = set(map(float, ages or held))
     if open_age:

@@ -115,7 +115,8 @@ def _grown(census: _Census, by: _Census | float, day: date, notes: list[str]) ->
     )
     other = by[1].read(notes)
     # Single ages would hand one cohort's size, or a heap, on to another.
-    edges = tuple(age for age in common_edges(own.edges, other.edges) if not age % 5 > 0)
+    shared = common_edges(own.edges, other.edges)
+    edges = (*(age for age in shared[:-1] if age % 5 == 0), shared[-1])
     change = ratio(other.regroup(edges).values, own.regroup(edges).values)
     power = years / years_between(census[0], by[0])
     factors: Array = np.where(change > 0, change, 1.0) ** power

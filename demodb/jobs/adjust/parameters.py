@@ -2,9 +2,9 @@
 
 import re
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, Self, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from demodb.errors import UsageError
 from demodb.jobs.engine.job import Parameters
@@ -12,7 +12,11 @@ from demodb.jobs.parameter_types import Day, Several
 from demodb.methods.smoothing import SmoothMethod
 from demodb.methods.splitting import SplitMethod
 from demodb.model.ages import OLDEST_AGE
-from demodb.model.terms import DEFAULT_VARIANT, Kind, check_name
+from demodb.model.terms import DEFAULT_VARIANT, check_name
+
+_Count = Literal[
+    "population", "deaths", "births", "exposure", "immigration", "emigration", "net-migration"
+]
 
 
 class AdjustParameters(Parameters):
@@ -21,8 +25,8 @@ class AdjustParameters(Parameters):
     into: str | None = Field(
         None, description="Name of the dataset to write. Default: DATASET-VARIANT."
     )
-    kinds: Several[Kind] = Field(
-        tuple(kind for kind in Kind if kind.is_count),
+    kinds: Several[_Count] = Field(
+        get_args(_Count),
         description="The kinds that smooth, split, ages and open_age apply to.",
     )
     correct_deaths: str | float | None = Field(
@@ -75,6 +79,15 @@ class AdjustParameters(Parameters):
         description="Add regions up into their parent: fill where it has no counts of its own, "
         "or replace those too.",
     )
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        """Else a bare `run adjust` would copy every dataset, in every run from then on."""
+        on_ages = (self.smooth, self.split, self.smooth_rates, self.ages, self.open_age)
+        others = (self.correct_deaths, self.move_to, self.intercensal, self.sum_regions, self.into)
+        if not any((*on_ages, *others)):
+            raise ValueError("set an operation, as in --variant single --set split=sprague")
+        return self
 
     @field_validator("into")
     @classmethod

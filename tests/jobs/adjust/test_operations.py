@@ -68,6 +68,12 @@ def test_open_groups_of_mothers_are_split_over_their_stated_span(db):
     assert births.value.sum() == pytest.approx(298.2)
 
 
+def test_the_youngest_mothers_need_no_regrouping(db):
+    load(db, rows("births", [0, *range(15, 50)], 1, last=50, sex="total"))
+    adjust(db, ages="abridged")
+    assert list(new(db, "births").value) == [1, *[5] * 7] and "Warning" not in notes(db, "adjust")
+
+
 def test_regrouping_keeps_unknown_ages_and_says_what_it_cannot_do(db):
     unknown = rows("population", [0], 7, **DAY).assign(age_start=None, age_end=None)
     load(db, rows("population", FIVE_YEARS, 10, **DAY), unknown)
@@ -244,6 +250,7 @@ def test_a_parent_s_own_counts_give_way_only_on_request(db, how, expected):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
+        ({}, "set an operation"),
         ({"correct_deaths": 85}, "such as 0.85"),
         ({"correct_deaths": True}, "needs completeness"),
         ({"intercensal": "02-29"}, "that every year has"),

@@ -129,14 +129,14 @@ def test_another_name_for_the_dataset_empties_the_old_one(any_db):
 
 def test_nothing_can_be_loaded_into_a_derived_dataset(db):
     load(db, truth.census(2000, ABRIDGED))
-    db.run("adjust", variant="copy")
+    db.run("adjust", variant="copy", parameters={"into": "main-copy"})
     with pytest.raises(DemodbError, match="derived"):
         load(db, truth.census(2001, ABRIDGED), dataset="main-copy")
 
 
 def test_the_core_jobs_give_the_same_figures_on_an_untouched_copy(db):
     load_simulated(db, years=2, regions=("North",))
-    db.run("adjust", variant="copy")
+    db.run("adjust", variant="copy", parameters={"into": "main-copy"})
     db.run()
     for view, column in (("indicators", "value"), ("projections", "population")):
         loaded, copy = (db.show(view, dataset=name)[column] for name in ("main", "main-copy"))

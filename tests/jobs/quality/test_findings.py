@@ -12,6 +12,7 @@ from demodb.simulation import Simulation
 from tests.conftest import ROOT
 from tests.support import known_truth as truth
 from tests.support.known_truth import AGES
+from tests.support.ragged import ragged_areas
 from tests.support.tables import ABRIDGED, gompertz, indicator, load, notes, rows
 
 DAY = {"date": "2000-01-01"}
@@ -54,14 +55,12 @@ def test_sweden_since_1970_has_nothing_above_a_note(db, reference):
 
 
 def test_india_2011_has_the_whipple_index_of_its_census(db, reference):
-    from python_calamine import CalamineWorkbook
-
-    sheet = CalamineWorkbook.from_path(reference / "offices/in_orgi/DDW-0000C-13.xls")
-    cells = [row for row in sheet.get_sheet_by_index(0).to_python() if row[3] == "India"]
-    load(db, rows("population", AGES, [row[5] for row in cells[1:102]], area="IND", sex="total"))
-    assert worst(db) == ("warning", "heaping")
-    assert indicator(db, "whipple") == pytest.approx(171.04, abs=0.005)
-    assert db.show("age_accuracy", indicator="whipple").grade.item() == "rough"
+    sheet = reference / "offices/in_orgi/DDW-0000C-13.xls"
+    db.load(sheet, kind="population", country="IND", period=2011)
+    findings = db.check(area="IND")
+    assert findings.code[0] == "heaping" and not findings.code.str.startswith("regions").any()
+    assert indicator(db, "whipple", sex="total") == pytest.approx(171.04, abs=0.005)
+    assert db.show("age_accuracy", indicator="whipple", sex="total").grade.item() == "rough"
 
 
 def test_an_index_stops_short_of_the_open_group_and_stores_its_range(db):
@@ -204,3 +203,15 @@ def test_every_finding_is_worded_in_each_language_with_the_same_figures():
         assert tuple(texts) == wording.LANGUAGES
         for part in ("message", "advice"):
             assert fields(texts["en"][part]) == fields(texts["es"][part])
+
+
+def test_uneven_inputs_break_no_check_repair_or_comparison(db):
+    db.load(ragged_areas(range(55, 62)), country="XSM")
+    repairs = {"smooth": "arriaga", "split": "beers", "move_to": 2002, "sum_regions": "fill"}
+    runs = [
+        db.run("quality", "completeness", "standardise", "decompose", "cohort-life-table"),
+        db.run("adjust", variant="new", parameters={**repairs, "intercensal": "07-01"}),
+    ]
+    assert all(run.computed for run in runs)
+    assert [str(p) for run in runs for p in run.problems if "fault in demodb" in p.reason] == []
+    assert db.verify().findings == []
