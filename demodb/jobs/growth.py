@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,8 @@ from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import BadInputError, Job, Parameters, Skip, Task
 from demodb.jobs.parameter_types import Day, Several
 from demodb.jobs.sources.counts import TOTAL_COUNT, Counts, has_sex
-from demodb.jobs.sources.events import Events, find_events, find_net_migration
 from demodb.jobs.sources.exposure import closing_count, population_series
+from demodb.jobs.sources.flows import Flow, net_migration, whole_flow
 from demodb.methods import MethodError, growth
 from demodb.methods.arrays import Array, floats
 from demodb.methods.growth import PersonYearsRule
@@ -58,8 +58,8 @@ class Interval(NamedTuple):
     start: Counts
     end: Counts
     """Within the old borders, where they changed that day."""
-    flows: tuple[Events | None, ...]
-    """As `_FLOWS` names them."""
+    flows: tuple[Sequence[Flow], ...]
+    """The parts of each that `_FLOWS` names; none where it is not known."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,8 +72,10 @@ class Series:
 
     @property
     def slices(self) -> list[StoredSlice]:
-        parts = (p for i in self.intervals for p in (i.start, i.end, *i.flows))
-        return [stored for part in (*parts, self.last) if part for stored in part.slices]
+        parts: list[Counts | Flow] = [self.last]
+        for interval in self.intervals:
+            parts += [interval.start, interval.end, *chain(*interval.flows)]
+        return [stored for part in parts for stored in part.slices]
 
 
 class _Stretch(NamedTuple):
@@ -129,10 +131,12 @@ def _find(holdings: Holdings, sex: Sex, counts: dict[date, Counts], days: list[d
     intervals = []
     for period in map(Period, days, days[1:]):
         end = closing_count(holdings, sex, period.end, TOTAL_COUNT) or counts[period.end]
-        flows = (
-            *(find_events(holdings, kind, sex, period) for kind in (Kind.BIRTHS, Kind.DEATHS)),
-            find_net_migration(holdings, sex, period),
+        # A year's total says little about one month, so no longer period is shared out.
+        vital = (
+            whole_flow(holdings, k, sex, period, longer=False) for k in (Kind.BIRTHS, Kind.DEATHS)
         )
+        moves = net_migration(holdings, sex, period, longer=False)
+        flows = (*([flow] if flow else [] for flow in vital), moves)
         intervals.append(Interval(period, counts[period.start], end, flows))
     breaks = (n for n, (one, two) in enumerate(pairwise(intervals)) if one.end is not two.start)
     return Series(tuple(intervals), tuple(breaks), counts[days[-1]])
@@ -146,13 +150,13 @@ def _times(days: Sequence[date], counted: Sequence[date]) -> Array:
     return floats([start + years_between(anchor, day) for day in days])
 
 
-def _flow(events: Events | None, name: str, notes: list[str]) -> float:
-    if events is None:
+def _flow(parts: Sequence[Flow], name: str, notes: list[str]) -> float:
+    if not parts:
         return np.nan
-    if events.is_prorated:
+    if not all(flow.interval.contains(period) for flow in parts for period, _ in flow.terms):
         notes.append(f"The {name} of periods that reach over a count were shared out by days.")
     try:
-        return events.total()
+        return sum(flow.total() for flow in parts)
     except BadInputError as error:
         notes.append(f"Warning: {error}, so that total was left out.")
         return np.nan

@@ -11,6 +11,7 @@ from pydantic import Field
 from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import BadInputError, Job, LackingInputError, Skip, Task
+from demodb.jobs.sources.base_population import base_dates
 from demodb.jobs.sources.counts import WHOLE_LIFE, Counts
 from demodb.jobs.sources.exposure import population_series
 from demodb.jobs.sources.fertility import FERTILITY_KINDS, find_sex_ratio, require_fertility
@@ -25,9 +26,9 @@ from demodb.methods.fertility import cumulated_fertility
 from demodb.methods.interpolation import person_years_between, survivors_at
 from demodb.methods.life_tables import LifeTable
 from demodb.methods.renewal import Renewal, solve_renewal
-from demodb.model.periods import Period, add_years, effective_date, years_between
+from demodb.model.periods import Period, add_years, years_between
 from demodb.model.slices import StoredSlice
-from demodb.model.terms import Kind, Sex
+from demodb.model.terms import Sex
 from demodb.store.models import dynamics as rows
 
 _DISTANT_YEARS = 10
@@ -86,8 +87,8 @@ class RenewalJob(Job[RenewalParameters, Inputs]):
             period = Period(day, add_years(day, parameters.years))
             yield Task(holdings.area, Sex.FEMALE, period, inputs.slices, inputs)
         except LackingInputError as lack:
-            if days := [period.start for kind in Kind for period in holdings.slices(kind)]:
-                yield Skip(Sex.FEMALE, Period.at(max(days)), str(lack))
+            if latest := holdings.latest():
+                yield Skip(Sex.FEMALE, latest, str(lack))
 
     def compute(self, batch: _Batch) -> None:
         wanted = {task: (task.recipe.table, batch.notes(task)) for task in batch.tasks}
@@ -101,19 +102,11 @@ class RenewalJob(Job[RenewalParameters, Inputs]):
 
 def _require_women(holdings: Holdings, base: int | date | None) -> tuple[date, Counts]:
     series = population_series(holdings, Sex.FEMALE, WHOLE_LIFE)
-    if isinstance(base, int):
-        days = [day for day in series if date(base, 1, 1) <= day <= date(base + 1, 1, 1)][:1]
-        days = [day for day in days if base in (day.year, _stated_year(series[day]))]
-    else:
-        days = [day for day in series if base is None or day == effective_date(base)]
+    days = base_dates(series, base)
     if not days:
         at = "" if base is None else f" for {base}"
         raise LackingInputError(f"no females by age, with an open group, are loaded{at}")
     return days[-1], series[days[-1]]
-
-
-def _stated_year(counts: Counts) -> int:
-    return counts.slices[0].key.period.start.year
 
 
 def _require_rates(

@@ -88,6 +88,7 @@ def test_a_change_of_borders_is_no_growth(db):
     db.run("rates")
     assert_allclose(db.show("indicators").value, [math.log(1.1), math.log(1.01)])
     assert db.show("population").value.tolist() == [100, 500, 505]
+    assert db.verify().findings == []
 
 
 def test_the_simulated_country_s_rates_are_recovered(db):

@@ -50,6 +50,11 @@ class Holdings:
         """The slices of one kind, by period in order, and then by sex."""
         return self._slices.get((kind, qualifier), {})
 
+    def latest(self) -> Period | None:
+        """The date of the last count or, without any, of the last input; None if there is none."""
+        days = self.slices(Kind.POPULATION) or [p for held in self._slices.values() for p in held]
+        return Period.at(max(days).start) if days else None
+
     def results(self, job: str, variant: str) -> list[StoredResult]:
         """This area's results of a variant that `Job.upstream` names."""
         return self._results[job, variant]

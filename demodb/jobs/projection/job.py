@@ -10,14 +10,13 @@ from demodb.jobs.projection.outcomes import project_batch
 from demodb.jobs.projection.parameters import ProjectionParameters
 from demodb.jobs.projection.regions import Recipe
 from demodb.model.areas import AreaTree
-from demodb.model.periods import Period
-from demodb.model.terms import Kind, Sex
+from demodb.model.terms import Sex
 
 
 def skip(holdings: Holdings, lack: LackingInputError) -> Iterator[Skip]:
     """The area's one skipped result, if it holds anything at all."""
-    if days := [period.start for kind in Kind for period in holdings.slices(kind)]:
-        yield Skip(Sex.TOTAL, Period.at(max(days)), str(lack))
+    if latest := holdings.latest():
+        yield Skip(Sex.TOTAL, latest, str(lack))
 
 
 def batch_size(parameters: ProjectionParameters) -> int:

@@ -12,7 +12,7 @@ from demodb.jobs.sources import fertility, mortality, periods
 from demodb.jobs.sources.counts import TOTAL_COUNT, WHOLE_LIFE
 from demodb.jobs.sources.exposure import population_series
 from demodb.model.periods import Period
-from demodb.model.terms import RESULT_SEXES
+from demodb.model.terms import RESULT_SEXES, Kind, Qualifier
 
 
 class RatesJob(Job[RatesParameters, Inputs]):
@@ -51,7 +51,9 @@ class RatesJob(Job[RatesParameters, Inputs]):
                 yield Task(
                     holdings.area, sex, Period.at(day), counts.slices, Inputs(population=counts)
                 )
-            between = map(Period._make, pairwise(population_series(holdings, sex, TOTAL_COUNT)))
+            borders = holdings.slices(Kind.POPULATION, Qualifier.OLD_BORDERS)
+            days = {*population_series(holdings, sex, TOTAL_COUNT), *(p.start for p in borders)}
+            between = map(Period._make, pairwise(sorted(days)))
             for period in sorted(
                 {*observed, *(p for p in between if p.years >= parameters.pool_years)}
             ):

@@ -1,7 +1,7 @@
 """The population that a projection starts from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -53,15 +53,22 @@ def _regular(edges: Edges, step: int) -> Edges | None:
     return (*map(float, range(0, age + 1, step)), math.inf)
 
 
+def base_dates(series: Mapping[date, Counts], when: date | int | None) -> list[date]:
+    """The dates that could be the base asked for, the best last: the latest, or a year's first."""
+    if when is None:
+        return list(series)
+    if isinstance(when, date):
+        return [day for day in series if day == effective_date(when)]
+    closing = [
+        day for day, counts in series.items() if counts.slices[0].key.period.start.year == when
+    ]
+    return ([day for day in series if day.year == when] or closing)[::-1]
+
+
 def _counts(holdings: Holdings, when: date | int | None) -> dict[date, tuple[Counts, Counts]]:
     """The counts by age and sex that could be the base, the best last."""
     women, men = (population_series(holdings, sex, WHOLE_LIFE) for sex in BOTH_SEXES)
-    days = [day for day in women if day in men]
-    if isinstance(when, date):
-        days = [day for day in days if day == effective_date(when)]
-    elif when is not None:
-        closing = [day for day in days if women[day].slices[0].key.period.start.year == when]
-        days = ([day for day in days if day.year == when] or closing)[::-1]
+    days = base_dates({day: counts for day, counts in women.items() if day in men}, when)
     return {day: (women[day], men[day]) for day in days}
 
 

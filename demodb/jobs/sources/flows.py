@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from demodb.model.terms import Kind, Sex
 
 ANY_COUNT = Span(np.inf, 0, by_age=False)
 """Births and moves count for the whole population, whatever ages they are given at."""
+
+_LEAP_DAY = timedelta(days=1)
 
 
 def overlap(first: Period, second: Period) -> Period | None:
@@ -64,13 +66,22 @@ class Flow:
         days = sum((part.end - part.start).days for part in self.covered)
         return days == (self.interval.end - self.interval.start).days
 
+    def total(self) -> float:
+        """The events of all ages in the interval, emigrants as negative."""
+        return sum(
+            _sign(counts) * counts.total([]) * (inside.years / period.years)
+            for (period, counts), inside in zip(self.terms, self.covered, strict=True)
+        )
+
     def parts(self, notes: list[str]) -> list[tuple[float, Schedule]]:
         """Each period's share in the interval, and its counts there, emigrants as negative."""
         parts = []
         for (period, counts), inside in zip(self.terms, self.covered, strict=True):
             share, (edges, values) = inside.years / period.years, counts.read(notes)
             if inside != period:
-                notes.append(f"The {counts.kind} of {period} were taken as spread evenly over it.")
+                notes.append(
+                    f"The {counts.kind.plural} of {period} were taken as spread evenly over it."
+                )
             parts.append((share, Schedule(edges, _sign(counts) * share * values)))
         return parts
 
@@ -100,9 +111,12 @@ def _sign(counts: Counts) -> float:
 
 
 def find_flow(
-    holdings: Holdings, kind: Kind, sex: Sex, interval: Period, span: Span
+    holdings: Holdings, kind: Kind, sex: Sex, interval: Period, span: Span, *, longer: bool = True
 ) -> Flow | None:
-    """As much of the interval as is loaded; see `Flow.is_whole`."""
+    """As much of the interval as is loaded; see `Flow.is_whole`.
+
+    `longer` allows periods that are longer than the interval.
+    """
 
     def find() -> dict[Period, Counts]:
         found = ((p, counts_of(kind, sex, [by_sex])) for p, by_sex in holdings.slices(kind).items())
@@ -112,6 +126,9 @@ def find_flow(
     if interval in held:
         return Flow(interval, ((interval, held[interval]),))
     touching = [p for p in held if p.start < interval.end and interval.start < p.end]
+    if not longer:
+        longest = interval.end - interval.start + _LEAP_DAY
+        touching = [period for period in touching if period.end - period.start <= longest]
     chosen = tile(interval, touching) or []
     if not chosen:
         # Years come first, then their parts, and periods of several years last.
@@ -122,22 +139,31 @@ def find_flow(
 
 
 def whole_flow(
-    holdings: Holdings, kind: Kind, sex: Sex, interval: Period, *, by_age: bool = False
+    holdings: Holdings,
+    kind: Kind,
+    sex: Sex,
+    interval: Period,
+    *,
+    by_age: bool = False,
+    longer: bool = True,
 ) -> Flow | None:
     if kind is Kind.DEATHS:
         span = WHOLE_LIFE if by_age else TOTAL_COUNT
     else:
         span = ANY_AGES if by_age else ANY_COUNT
-    flow = find_flow(holdings, kind, sex, interval, span)
+    flow = find_flow(holdings, kind, sex, interval, span, longer=longer)
     return flow if flow and flow.is_whole else None
 
 
 def net_migration(
-    holdings: Holdings, sex: Sex, interval: Period, *, by_age: bool = False
+    holdings: Holdings, sex: Sex, interval: Period, *, by_age: bool = False, longer: bool = True
 ) -> Sequence[Flow]:
     """Flows that add up to the net migration of all the interval; none if it is not known."""
     for kinds in ((Kind.NET_MIGRATION,), (Kind.IMMIGRATION, Kind.EMIGRATION)):
-        flows = [whole_flow(holdings, kind, sex, interval, by_age=by_age) for kind in kinds]
+        flows = [
+            whole_flow(holdings, kind, sex, interval, by_age=by_age, longer=longer)
+            for kind in kinds
+        ]
         if all(flows):
             return [flow for flow in flows if flow]
     return ()
