@@ -112,14 +112,17 @@ class Language:
             return english
         for pattern, own in _note_patterns(self.code):
             if found := pattern.fullmatch(english):
-                return own.format(**dict(self._fields(found)))
+                fields = dict(self._fields(found))
+                return None if None in fields.values() else own.format(**fields)
         return None
 
-    def _fields(self, found: re.Match[str]) -> Iterator[tuple[str, str]]:
+    def _fields(self, found: re.Match[str]) -> Iterator[tuple[str, str | None]]:
         """A field's name says what it holds: see es.toml."""
         for name, text in found.groupdict().items():
             if name.startswith("n"):
                 yield name, self._localised(text)
+            elif name.startswith("s"):
+                yield name, self.note(text)
             elif name.startswith("p"):
                 yield name, text.replace(" to ", f" {self.word('to')} ")
             else:

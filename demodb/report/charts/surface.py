@@ -87,7 +87,7 @@ def surface(request: Request) -> Chart:
                 axes.set_title(naming.label(each), loc="left", fontsize=10, color=INK)
             if horizon:
                 axes.axvline(horizon, color="white", linestyle=":", linewidth=1.2)
-            ax.whole_numbers(axes.xaxis, 8 // len(series) + 2)
+            ax.whole_numbers(axes.xaxis, int(figure.get_figwidth() * 1.1 / len(series)) + 1)
             ax.whole_numbers(axes.yaxis, 12)
         bar = figure.colorbar(cells, ax=panels, aspect=28, pad=0.02)
         bar.set_label(rate_unit(request, measure))

@@ -21,7 +21,7 @@ from demodb.report.reader import NoDataError, Row
 
 POPULATION = "total_population"
 _BY_SEX = ("e0", "e65")
-_VISIBLE = 0.01
+_VISIBLE = 0.025
 """The share of the axis from which a band shows beside its line."""
 _BANDS = (("lower_95", "upper_95", 0.13), ("lower", "upper", 0.2))
 
@@ -129,7 +129,7 @@ def _time_axes(
     if min(row.value for row in rows) < 0 < max(row.value for row in rows):
         axes.axhline(0, color=GREY, linewidth=0.8)
     axes.margins(x=0.02, y=0.08)
-    ax.whole_numbers(axes.xaxis, 8)
+    ax.whole_numbers(axes.xaxis, int(figure.get_figwidth() * 1.5))
     ax.numbers(axes.yaxis, t)
     return axes, scale
 

@@ -11,7 +11,7 @@ from typing import Any
 from demodb.model.ages import AgeGroup
 from demodb.model.wording import counted
 from demodb.report.provenance import Origins, Provenance
-from demodb.report.reader import Filters, NoDataError, Reader
+from demodb.report.reader import Filters, NoDataError, Reader, listing
 from demodb.store import excerpts
 from demodb.store.moments import in_utc
 from demodb.store.views import BY_RELEASE, HISTORY, Column
@@ -50,6 +50,7 @@ class Extract:
         self.types = excerpts.column_types(view)
         self.count = 0
         self._origins = Origins()
+        self._datasets: set[str] = set()
         self.batches = self._batches()
         """To be read once. Cells have their columns' types on both kinds of database."""
 
@@ -74,6 +75,11 @@ class Extract:
                 yield self._finished(
                     dict(zip(answer.columns, zip(*batch, strict=True), strict=True))
                 )
+        if self._is_plain and len(self._datasets) > 1:
+            self.reader.remarks.append(
+                f"The file holds the datasets {listing(sorted(self._datasets))}. To load it again, "
+                "export one at a time, with --dataset."
+            )
         if not self.count:
             why = self.reader.why_empty(self.view.name, self.filters)
             raise NoDataError(f"{why}\nNothing was written.")
@@ -82,6 +88,7 @@ class Extract:
         self._origins.result_ids.update(cells.get("result_id", ()), cells.get("derived_by", ()))
         self._origins.load_ids.update(cells.get("load_id", ()))
         self._origins.areas.update(cells.get("area", ()))
+        self._datasets.update(cells.get("dataset", ()))
         if self._names_regions:
             areas = [self.reader.area(code) for code in cells["area"]]
             cells |= {"area_name": [a.name for a in areas], "parent": [a.parent for a in areas]}

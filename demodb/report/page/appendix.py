@@ -24,13 +24,13 @@ def _findings(t: Language, rows: Sequence[Row]) -> Iterator[Remark]:
     """The worst of each sort, and how many more there are."""
     ordered = sorted(rows, key=lambda row: wording.worst_first(vars(row)))
     for worst, *others in choosing.grouped(ordered, lambda row: (row.code, row.kind)).values():
-        message, advice = wording.word(vars(worst), t.code)
+        message = wording.word(vars(worst), t.code).message
         if others:
             more = t("More like it: {count} ({years}).", count=len(others), years=_years(t, others))
             message = f"{message} {more}"
         severity = capital(wording.translate(worst.severity, t.code))
         about = f"{severity}: {t.sex(worst.sex)}, {t.period(worst.period)}"
-        yield Remark(message, t.code, about, worst.severity, advice)
+        yield Remark(message, t.code, about, worst.severity)
 
 
 def _age_accuracy(s: Subject) -> list[Table]:
@@ -107,7 +107,7 @@ def _settings(batch: Batch) -> str:
         usual = all_jobs()[batch.job].parameters().model_dump(mode="json")
         given = {name: value for name, value in given.items() if value != usual.get(name)}
     pairs = ((name, json.dumps(value, ensure_ascii=False)) for name, value in given.items())
-    return "; ".join(f"{name} = {text}" for name, text in pairs if text not in ("null", "{}", "[]"))
+    return "; ".join(f"{name}={text}" for name, text in pairs if text not in ("null", "{}", "[]"))
 
 
 def assumptions(s: Subject, shown: Provenance) -> Section:
@@ -122,12 +122,16 @@ def assumptions(s: Subject, shown: Provenance) -> Section:
     }
     batches = sorted(shown.batches, key=lambda batch: [*titles, batch.job].index(batch.job))
     for job, own in choosing.grouped(batches, lambda batch: batch.job).items():
-        notes = {batch.variant: _notes(t, batch, s.area) for batch in own}
-        shared = [n for n in notes[own[0].variant] if all(n in each for each in notes.values())]
-        title = titles.get(job, job)
-        section.remarks[title if len(own) == 1 else t("{job}: all scenarios", job=title)] = shared
-        for variant, remarks in notes.items():
-            section.remarks[f"{title}: {variant}"] = [n for n in remarks if n not in shared]
+        pairs = [(remark, batch.variant) for batch in own for remark in _notes(t, batch, s.area)]
+        holders = {
+            remark: ", ".join(variant for _, variant in found)
+            for remark, found in choosing.grouped(pairs, lambda pair: pair[0]).items()
+        }
+        title, everyone = titles.get(job, job), ", ".join(batch.variant for batch in own)
+        for names, remarks in sorted(
+            choosing.grouped(holders, holders.get).items(), key=lambda pair: pair[0] != everyone
+        ):
+            section.remarks[title if names == everyone else f"{title}: {names}"] = remarks
     for load in shown.loads:
         warned = [note for note in load.notes.splitlines() if note.startswith(WARNING)]
         remarks = [_remark(t, note) for note in warned[:_WARNINGS_LISTED]]

@@ -68,13 +68,15 @@ def _mortality(s: Subject) -> Section:
     section = Section("mortality", t("Mortality"))
     tables, rates = s.results_of("life-table"), s.results_of("rates")
     lack = t("Death rates: they need deaths and population by age, or loaded rates.")
-    latest = s.in_period("rates", rates | {"measure": ["mortality"]})
+    rates["measure"] = ["mortality"]
+    view, filters = ("rates", rates) if s.past("rates", rates) else ("life_tables", tables)
+    latest = s.in_period(view, filters)
     if s.draw(section, "mortality", latest and _without_measure(latest), lack):
         lack = t("Life expectancy over time: it needs life tables of two periods or more.")
         s.draw(section, "survival", s.in_period("life_tables", tables))
         _trend(s, section, "life-table", "e0", lack)
         _trend(s, section, "rates", "infant_mortality")
-        s.draw(section, "surface", s.over_time("rates", rates | {"measure": ["mortality"]}))
+        s.draw(section, "surface", s.over_time(view, filters))
     for variant in s.variants("decompose")[:_MOST_COMPARISONS]:
         filters = s.place | {"variant": [variant], "indicator": ["e0"]}
         s.draw(section, "decomposition", s.in_period("decompositions", filters))

@@ -38,7 +38,6 @@ class Remark(NamedTuple):
     language: str
     about: str = ""
     severity: str = ""
-    advice: str = ""
 
 
 @dataclass

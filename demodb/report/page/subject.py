@@ -32,6 +32,13 @@ class Subject:
             job: [run.variant for run in own]
             for job, own in choosing.grouped(runs, lambda run: run.job).items()
         }
+        if not runs:
+            reader.remarks.append(f"Nothing is computed for {self.area}: `demodb run` does that.")
+        if self.year:
+            views = (*_INPUTS, "results")
+            first = min(year for view in views for year in reader.values(view, self.place, "year"))
+            if self.year < first:
+                raise DemodbError(f"The data of {self.area} start in {first}, after {self.year}.")
         known = {run.variant for run in runs}
         for name in set(self._named) - known:
             raise DemodbError(
