@@ -1,7 +1,7 @@
 """Charts, reports and exported files."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -91,7 +91,7 @@ class Presenting(Running):
         *,
         language: str = "en",
         dataset: str | None = None,
-        variant: object = None,
+        variant: str | Sequence[str] = (),
         year: int | None = None,
         release: str | None = None,
         as_of: object = None,
@@ -107,7 +107,7 @@ class Presenting(Running):
         if output is not None:
             files.format_of(path := Path(output).expanduser(), page.FORMATS)
             files.check_target(path, overwrite=True)
-        filters = {"area": area, "dataset": dataset, "variant": variant, "year": year}
+        filters = {"area": area, "dataset": dataset, "variant": variant or None, "year": year}
         with self._presenting(filters | {"release": release, "as_of": as_of}) as (reader, wanted):
             gathered = page.gather(reader, t, wanted)
             stale = self._count_stale(reader, gathered.provenance)
@@ -151,7 +151,7 @@ class Presenting(Running):
         when = (None if by_release else given.pop("release", None), given.pop("as_of", None))
         with self._reader() as store, store.reading():
             reader = Reader(store, *(None if part is None else str(part) for part in when))
-            yield reader, reader.resolved({c: listed(v) for c, v in given.items() if listed(v)})
+            yield reader, reader.resolved({c: listed(v) for c, v in given.items() if v is not None})
         for remark in dict.fromkeys(reader.remarks):
             self._progress.say(remark)
 

@@ -60,7 +60,12 @@ def view_list() -> Iterator[str]:
 
 @cache
 def _period(start: object, end: object) -> str:
-    return str(Period(date.fromisoformat(str(start)), date.fromisoformat(str(end))))
+    """Several whole years are written short: 2015-2019, or 2015.5-2020.5 from July to July."""
+    period = Period(date.fromisoformat(str(start)), date.fromisoformat(str(end)))
+    days, (first, last) = {(d.month, d.day) for d in period}, (day.year for day in period)
+    if days == {(1, 1)} and last - first > 1:
+        return f"{first}-{last - 1}"
+    return f"{first}.5-{last}.5" if days == {(7, 1)} and first < last else str(period)
 
 
 def _record(columns: Sequence[str], row: Sequence[Any]) -> Record:
@@ -113,7 +118,13 @@ def _texts(values: Sequence[Any], *, mixed: bool) -> list[str]:
         )
     if all(size.is_integer() for size in sizes):
         decimals = 0
-    return [f"{v:z.{decimals}f}" if isinstance(v, float) else cell_text(v) for v in values]
+
+    def text(value: object) -> str:
+        if not isinstance(value, float):
+            return cell_text(value)
+        return f"{value:z.{decimals}f}" if round(value, decimals) or not value else f"{value:.1g}"
+
+    return [text(value) for value in values]
 
 
 def _in_two(name: str) -> tuple[str, str]:
@@ -202,7 +213,10 @@ def _fitted(records: Sequence[Record], keys: Sequence[str] = _KEYS) -> Iterator[
     keys = (*_KEYS, "indicator")
     splits = ([list(own) for _, own in groupby(records, methodcaller("get", key))] for key in keys)
     parts = min((parts for parts in splits if len(parts) > 1), key=len, default=None)
-    if parts and len(parts) * _FEWEST_ROWS <= len(records):
+    if block and not (parts and len(parts) * _FEWEST_ROWS <= len(records)):
+        sexes = dict.fromkeys(record.get("sex") for record in records)
+        parts = [[record for record in records if record.get("sex") == sex] for sex in sexes]
+    if parts and 1 < len(parts) <= len(records) / _FEWEST_ROWS:
         yield from (inner for part in parts for inner in _fitted(part, keys))
     else:
         yield _Block(records, keys)

@@ -56,11 +56,10 @@ def warnings(provenance: Provenance, t: Language) -> list[str]:
         return []
     note, results = next(iter(found.items()))
     text = t.note(note) or note
-    if len(results) < len(provenance.results):
-        variants = {result.variant for result in results}
-        years = [result.year for result in results]
-        apart = variants < {result.variant for result in provenance.results}
-        where = ", ".join(sorted(variants)) if apart else t.years(min(years), max(years))
-        text = f"{text} ({where})"
+    variants, years = ({getattr(result, c) for result in results} for c in ("variant", "year"))
+    if variants < {result.variant for result in provenance.results}:
+        text = f"{text.removesuffix('.')} ({', '.join(sorted(variants))})."
+    elif years < {result.year for result in provenance.results}:
+        text = f"{text.removesuffix('.')} ({t.years(min(years), max(years))})."
     more = [t("More warnings: {count}.", count=len(found) - 1)] * (len(found) > 1)
     return [text, *more]

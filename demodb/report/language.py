@@ -22,6 +22,8 @@ LANGUAGES = ("en", "es")
 _MONTHS = "January February March April May June July August September October November December"
 _SEXES = {"female": "women", "male": "men", "total": "both sexes", "unknown": "sex unknown"}
 _PER_THOUSAND = {"per person-year": "per 1,000", "per birth": "per 1,000 births"}
+_HOLDS = {"n": r"[-+\d.,e%]+", "p": r"[-\d]+(?: to [-\d]+)?", "s": ".+"}
+_PHRASE = r"(?:(?!\. ).)+?"
 _FIELD = re.compile(r"\{(\w+)\}")
 
 
@@ -113,26 +115,33 @@ class Language:
         for pattern, own in _note_patterns(self.code):
             if found := pattern.fullmatch(english):
                 fields = dict(self._fields(found))
-                return None if None in fields.values() else own.format(**fields)
-        return None
+                if None not in fields.values():
+                    return own.format(**fields)
+        first, stop, rest = english.partition(". ")
+        parts = [self.note(f"{first}."), self.note(rest)] if stop else [None]
+        return None if None in parts else " ".join(map(str, parts))
 
     def _fields(self, found: re.Match[str]) -> Iterator[tuple[str, str | None]]:
         """A field's name says what it holds: see es.toml."""
         for name, text in found.groupdict().items():
-            if name.startswith("n"):
+            role = name.rstrip("1234")
+            if role == "n":
                 yield name, self._localised(text)
-            elif name.startswith("s"):
+            elif role == "s":
                 yield name, self.note(text)
-            elif name.startswith("p"):
+            elif role == "p":
                 yield name, text.replace(" to ", f" {self.word('to')} ")
             else:
-                yield name, self._own["terms"].get(text, text) if name.startswith("w") else text
+                yield name, self._own["terms"].get(text) if role == "w" else text
 
 
 @cache
 def _note_patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
     def compiled(english: str) -> re.Pattern[str]:
-        parts = enumerate(_FIELD.split(english))
-        return re.compile("".join(f"(?P<{p}>.+?)" if n % 2 else re.escape(p) for n, p in parts))
+        parts = [re.escape(part) for part in _FIELD.split(english)]
+        parts[1::2] = [
+            f"(?P<{name}>{_HOLDS.get(name.rstrip('1234'), _PHRASE)})" for name in parts[1::2]
+        ]
+        return re.compile("".join(parts))
 
     return [(compiled(english), own) for english, own in catalogue(code)["notes"].items()]

@@ -7,7 +7,7 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
-from demodb.errors import DemodbError, suggest
+from demodb.errors import DemodbError, UsageError, suggest
 from demodb.model.area_names import SIMULATED_COUNTRY, AreaFinder
 from demodb.model.areas import Area, AreaTree
 from demodb.model.periods import Period
@@ -63,6 +63,9 @@ class Reader:
     def resolved(self, filters: Filters) -> dict[str, list[Any]]:
         """Filters with codes for the names of areas."""
         found = {name: list(values) for name, values in filters.items()}
+        for name, values in found.items():
+            if not values or (name == "year" and not all(str(v).isdecimal() for v in values)):
+                raise UsageError(f"Cannot filter by {name} = {values}.")
         if "area" in found:
             finder = AreaFinder(self.tree)
             found["area"] = [finder.find(str(label)) for label in found["area"]]

@@ -71,11 +71,18 @@ def test_the_stable_outline_has_the_people_of_the_pyramid(simulated):
     assert outlined / 5 == pytest.approx(100)
 
 
+def test_an_outline_of_one_sex_is_scaled_to_that_sex(db):
+    both = (rows("population", [0, 5], 10, last=10, sex=sex) for sex in ("female", "male"))
+    load(db, *both, rows("population", [0, 5], [3, 1], last=10, year=1990))
+    (line,) = db.plot("pyramid", outline=1990, percent=True).axes[0].lines
+    assert line.get_xdata() == pytest.approx([37.5, 37.5, 12.5, 12.5])
+
+
 def test_a_pyramid_of_a_year_without_a_count_is_the_projections(simulated):
     figure = simulated.plot("pyramid", area="XSM", year=[2032, 2010], variant="high")
     assert "projected for 1 January 2032, variant high" in words(figure)
     assert legend(figure) == ["1 January 2010"]
-    with pytest.raises(DemodbError, match="for 1980. It has counts of 2000 to 2012"):
+    with pytest.raises(DemodbError, match=r"for 1980\. It has counts of 2000 to 2012"):
         simulated.plot("pyramid", area="XSM", year=1980)
 
 
@@ -132,9 +139,7 @@ def test_datasets_are_compared_or_chosen_but_never_mixed(db):
     load_registry(db, dataset="census")
     load_registry(db, dataset="survey", level=2)
     db.run()
-    with pytest.raises(
-        DemodbError, match="several datasets: census, survey. Choose with --dataset"
-    ):
+    with pytest.raises(DemodbError, match=r"datasets: census, survey\. Choose with --dataset"):
         db.plot("survival")
     both = db.plot("survival", dataset=["census", "survey"], sex="male")
     assert legend(both) == ["census", "survey"]
@@ -167,7 +172,7 @@ def test_a_chart_says_when_it_is_stale_and_a_release_keeps_its_version(any_db):
 
 
 def test_a_results_warning_is_printed_on_its_chart(db):
-    load(db, rows("population", ABRIDGED, 50), rows("deaths", ABRIDGED, 1))
+    load(db, rows("population", ABRIDGED, 50), rows("deaths", ABRIDGED, 50 * gompertz(ABRIDGED)))
     db.run()
     assert "Aviso: números pequeños" in words(db.plot("survival", language="es"))
 

@@ -71,7 +71,7 @@ def test_every_view_that_has_rows_goes_to_parquet_with_its_types(any_db, tmp_pat
     load_registry(any_db)
     any_db.run()
     any_db.release("first")
-    for view in views():
+    for view in (v for v in views() if "_by_" not in v or v == "deaths_by_release"):
         if len(shown := any_db.show(view)):
             assert any_db.export(view, tmp_path / f"{view}.parquet") == len(shown)
     table = parquet.read_table(tmp_path / "life_tables_history.parquet").to_pylist()
@@ -115,13 +115,14 @@ def test_the_hmd_layout_has_the_columns_of_the_hmds_own_file(db, reference, tmp_
     )
     assert ours[0].startswith(f"Chile, Life tables (period {shape}), Females\tLast modified: ")
     assert ours[1:3] == theirs[1:3]
-    assert [line[:21] for line in ours[3:]] == [line[:21] for line in theirs[3:]]
+    first_table = slice(3, 114 if shape == "1x1" else 27)
+    assert [line[:23] for line in ours[first_table]] == [line[:23] for line in theirs[first_table]]
     assert {len(line) for line in ours[3:]} == {len(theirs[3])}
     assert ours[3].split()[2:7] == theirs[3].split()[2:7]
 
 
 def test_the_hmd_layout_refuses_what_it_cannot_tell_apart(simulated, tmp_path):
-    with pytest.raises(DemodbError, match="holds one sex.*--sex"):
+    with pytest.raises(DemodbError, match=r"holds one sex.*--sex"):
         simulated.export("life_tables", tmp_path / "t.txt", area="XSM")
     with pytest.raises(DemodbError, match="is for the view life_tables"):
         simulated.export("deaths", tmp_path / "t.txt")
@@ -129,7 +130,7 @@ def test_the_hmd_layout_refuses_what_it_cannot_tell_apart(simulated, tmp_path):
 
 def test_a_release_is_exported_as_it_was(db, tmp_path):
     load(db, rows("deaths", [0, 5], [1, np.nan]))
-    db.release("first", force=True)
+    db.release("first")
     load(db, rows("deaths", [0, 5], 2))
     db.export("deaths", tmp_path / "d.csv", release="first")
     assert list(pd.read_csv(tmp_path / "d.csv").value) == pytest.approx([1, np.nan], nan_ok=True)

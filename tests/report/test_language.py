@@ -7,6 +7,7 @@ import demodb
 from demodb.jobs.engine.registry import all_jobs
 from demodb.model.periods import Period
 from demodb.report.language import Language, catalogue
+from demodb.report.reader import Reader
 
 SOURCE = Path(demodb.__file__).parent
 SPANISH = Language("es")
@@ -33,8 +34,6 @@ def test_every_text_has_its_spanish_with_the_same_fields():
 
 
 def test_every_indicator_of_the_core_jobs_has_a_title_and_a_spanish_unit(db):
-    from demodb.report.reader import Reader
-
     with db._reader() as store, store.reading():
         for defined in (
             each for job in all_jobs().values() if job.is_core for each in job.indicators
@@ -63,3 +62,7 @@ def test_a_note_is_translated_with_its_fields_or_not_at_all():
     )
     assert SPANISH.note("Base: Migration is zero.") == "Base de comparación: La migración es nula."
     assert SPANISH.note("Base: Something new.") is None
+    assert SPANISH.note("Migration is zero. Migration is zero.") == " ".join(
+        ["La migración es nula."] * 2
+    )
+    assert SPANISH.note("The base is the population of 2020-01-01. Something new.") is None

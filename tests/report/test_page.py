@@ -75,6 +75,7 @@ def test_a_page_shows_findings_and_staleness_and_a_release_as_it_was(any_db):
     assert "Out of date" in now.sections["top"] and "81,000" in now.sections["headlines"]
     assert "Release census." in then.sections["top"] and "Out of date" not in then.text
     assert f"{sum(heaped):,}" in then.sections["headlines"]
+    assert "serious faults" in then.sections["headlines"]
     assert re.search("Serious: women, 1 July 2020.*Whipple", then.sections["quality"])
 
 

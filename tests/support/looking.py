@@ -1,10 +1,12 @@
 """Ways to read charts and pages."""
 
+from functools import cache
 from html.parser import HTMLParser
 
 from matplotlib.text import Text
 
-from tests.support.tables import ABRIDGED, gompertz, load, rows
+import demodb
+from tests.support.tables import ABRIDGED, gompertz, load, load_simulated, rows
 
 
 def words(figure):
@@ -25,6 +27,23 @@ def load_registry(db, years=(2020,), sexes=("female", "male"), level=1, area="CH
         for year in years
     ]
     load(db, *slices, **options)
+
+
+@cache
+def simulated_country(folder):
+    """Twelve years of the simulated country, with every job that is drawn. Do not write to it."""
+    db = demodb.connect(folder / "drawn.sqlite")
+    db.init()
+    load_simulated(db, years=12, regions=("North", "South"))
+    db.run()
+    db.check()
+    only = {"area": "XSM"}
+    db.run("decompose", variant="gap", parameters={"base_sex": "male"}, **only)
+    db.run("projection", variant="high", parameters={"tfr": {"2030": 3}}, **only)
+    db.run("projection", variant="twin", parameters={"seed": 1}, **only)
+    forecast = {"mortality": "lee-carter", "trajectories": 50}
+    db.run("projection", variant="forecast", parameters=forecast, **only)
+    return db
 
 
 class Page(HTMLParser):

@@ -77,6 +77,8 @@ class _Sheet:
         self.blocks: list[tuple[Callable[[float], object], float]] = []
 
     def text(self, text: str, size: float, colour: str, weight: str = "normal") -> None:
+        if not text:
+            return
         lines = _wrapped(text, self.room, _ruler(size, weight))
         style: dict[str, Any] = {"size": size, "color": colour, "weight": weight, "va": "top"}
         inches = self.figure.dpi_scale_trans
@@ -138,7 +140,7 @@ def figure(chart: Chart, footer: list[str]) -> Figure:
         sheet.text(chart.subtitle, 10.5, GREY)
         sheet.legend()
         sheet.plot()
-        for paragraph in filter(None, footer):
+        for paragraph in footer:
             sheet.text(paragraph, 7.5, GREY)
         return sheet.finish(_MARGIN * 1.4)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -41,9 +41,9 @@ class _Shape:
         sexes = [sex for sex in BOTH_SEXES if sex in by_sex] or [Sex.TOTAL]
         return {sex: by_sex[sex] for sex in sexes if sex in by_sex}
 
-    @property
-    def people(self) -> float:
-        return float(sum(row.value for rows in self.sides.values() for row in rows))
+    def people(self, sexes: Iterable[str] = Sex) -> float:
+        """Those who are drawn, of these sexes."""
+        return float(sum(row.value for sex in sexes for row in self.sides.get(sex, ())))
 
 
 def _has_age(row: Row) -> bool:
@@ -161,7 +161,7 @@ def _notes(t: Language, shape: _Shape, outline: _Shape | None) -> list[str]:
                 t("{when}: no value at ages {ages}.", when=each.label, ages=listing(lacking))
             )
     sexes = [*sides, *[Sex.UNKNOWN] * (Sex.TOTAL not in sides)]
-    if (unknown := sum(row.value for row in shape.rows if row.sex in sexes) - shape.people) >= 0.5:
+    if (unknown := sum(row.value for row in shape.rows if row.sex in sexes) - shape.people()) >= 0.5:
         notes.append(t("Not shown: {count} of unknown age or sex.", count=t.number(unknown)))
     return notes
 
@@ -182,12 +182,12 @@ def pyramid(request: Request) -> Chart:
             if second == STABLE
             else _population(request, place, second)
         )
-        if not set(outline.sides) & set(shape.sides):
-            raise NoDataError(f"The outline ({outline.label}) has other sexes than the pyramid.")
+        if not outline.people(shape.sides):
+            raise NoDataError(f"The outline ({outline.label}) has nobody of the pyramid's sexes.")
     closed = (row for rows in shape.sides.values() for row in rows if row.age_end)
     width = max(Counter(r.age_end - r.age_start for r in closed).most_common(1) or [(5, 0)])[0]
     largest = max(size for rows in shape.sides.values() for size in _bars(rows, width)[2])
-    if not shape.people or (outline and not outline.people):
+    if not shape.people():
         raise NoDataError("The population is zero at every age.")
     unit = t("Percent of the population") if request.percent else t("Persons")
     unit = (
@@ -195,18 +195,17 @@ def pyramid(request: Request) -> Chart:
         if width == 1
         else t("{unit} per {width} years of age", unit=unit, width=width)
     )
-    factor, unit = (1, unit) if request.percent else ax.in_units(t, largest, unit)
+    factor, unit = (100 / shape.people(), unit) if request.percent else ax.in_units(t, largest, unit)
+    # As shares, the outline has as many people as the pyramid, in the sexes that both have.
+    ratio = shape.people(outline.sides) / outline.people(shape.sides) if outline and request.percent else 1
 
     def draw(figure: Figure) -> Legend:
         axes = ax.dress(figure.add_subplot(), unit, t("Age"), grid="x")
         for sex, rows in shape.sides.items():
             side = -1 if sex == Sex.MALE and len(shape.sides) > 1 else 1
-            _draw_side(
-                axes, sex, rows, width, side * (100 / shape.people if request.percent else factor)
-            )
+            _draw_side(axes, sex, rows, width, side * factor)
             if outline and sex in outline.sides:
-                scale = 100 / outline.people if request.percent else factor
-                _draw_outline(axes, outline.sides[sex], width, side * scale)
+                _draw_outline(axes, outline.sides[sex], width, side * factor * ratio)
             axes.text(
                 *(0.5 + side * 0.48, 0.98, capital(t.sex(sex))),
                 transform=axes.transAxes,

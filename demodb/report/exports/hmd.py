@@ -49,16 +49,20 @@ def _years(period: Period) -> str:
     return str(first) if first == last else f"{first}-{last}"
 
 
-def _title(extract: Extract) -> str:
+def _age_width(extract: Extract) -> int:
+    ages = extract.reader.distinct(_VIEW, extract.filters, "age_start", "age_end")
+    widths = Counter(row.age_end - row.age_start for row in ages if row.age_end)
+    return int(max(widths, key=widths.__getitem__, default=1))
+
+
+def _title(extract: Extract, width: int) -> str:
     reader, filters = extract.reader, extract.filters
     tables = reader.distinct(_VIEW, filters, "area", "period_start", "period_end", "result_id")
     if not tables:
         raise NoDataError(reader.why_empty(_VIEW, filters))
     if len({_years(table.period) for table in tables}) < len(tables):
         raise UsageError("The HMD's layout cannot tell periods inside one year apart. Use .csv.")
-    ages = reader.distinct(_VIEW, filters, "age_start", "age_end")
-    widths = Counter(row.age_end - row.age_start for row in ages if row.age_end)
-    width, years = max(widths, key=widths.__getitem__, default=1), round(tables[-1].period.years)
+    years = round(tables[-1].period.years)
     name = visible(reader.area(tables[0].area).name)
     source = credits.credit(reader, Origins(tables).trace(reader), Language())
     # A spreadsheet opens such a file too, and its first cell begins with the name.
@@ -69,13 +73,16 @@ def _title(extract: Extract) -> str:
 
 
 def write(extract: Extract, path: Path) -> None:
+    width = _age_width(extract)
     with path.open("w", encoding="utf-8") as file:
-        file.write(f"{_title(extract)}\n\n{_HEADER}\n")
+        file.write(f"{_title(extract, width)}\n\n{_HEADER}\n")
         for batch in extract.batches:
             for cells in zip(*batch.values(), strict=True):
                 row = dict(zip(batch, cells, strict=True))
                 years = _years(Period(row["period_start"], row["period_end"]))
                 start, end = row["age_start"], row["age_end"] or math.inf
-                age = " " * (3 - len(str(start))) + age_label(start, end)
+                # The HMD lines up the dashes of age groups, and the last digits of single ages.
+                room = 7 if width > 1 and end - start > 1 else 9
+                age = " " * (room - len(str(start))) + age_label(start, end)
                 numbers = "".join(f" {row[name]:{shape}}" for name, shape in _FIELDS.items())
-                file.write(f"  {years:<11}{age:<8}{numbers}\n")
+                file.write(f"{years:>6}".ljust(9) + f"{age:<13}{numbers}\n")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from demodb.model.areas import Area
+from demodb.jobs.quality.wording import Severity
 from demodb.model.periods import Period
 from demodb.report import choosing, credits
 from demodb.report.charts.pyramid import STABLE
@@ -130,9 +130,13 @@ def gather(reader: Reader, t: Language, filters: Filters) -> Page:
         _projection(s),
     ]
     shown = s.origins.trace(reader)
-    sections += [appendix.quality(s), appendix.assumptions(s, shown)]
+    quality = appendix.quality(s)
+    if any(found.severity == Severity.SERIOUS for found in quality.remarks.get("", ())):
+        serious = t("The data have serious faults: see the quality of the data.")
+        sections[0].caution = f"{serious} {sections[0].caution}".strip()
+    sections += [quality, appendix.assumptions(s, shown)]
     provenance = s.origins.trace(reader)
     sections.append(appendix.sources(s, provenance))
-    area: Area = reader.area(s.area)
     within = [t.area(reader.area(code)) for code in reader.tree.ancestors(s.area)]
-    return Page(t.area(area), within, s.dataset, credits.moment(reader, t), provenance, sections)
+    name = t.area(reader.area(s.area))
+    return Page(name, within, s.dataset, credits.moment(reader, t), provenance, sections)

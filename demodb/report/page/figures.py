@@ -14,6 +14,7 @@ from demodb.report.charts.trends import POPULATION
 from demodb.report.language import Language, capital
 from demodb.report.page.parts import Section, Table, Tile
 from demodb.report.page.subject import Subject, at
+from demodb.report.provenance import Origins
 from demodb.report.reader import Row
 
 _HEADLINES = (
@@ -74,15 +75,18 @@ def _tile(s: Subject, row: Row) -> Tile:
 def headlines(s: Subject) -> Section:
     section = Section("headlines", s.t("Headline figures"), tiles=_count(s))
     absent = [] if section.tiles else [_title(s, POPULATION, Sex.TOTAL)]
-    for job, indicator, sex in _HEADLINES:
-        if row := _latest(s, job, indicator, sex):
-            section.tiles.append(_tile(s, row))
-            continue
-        absent.append(_title(s, indicator, sex))
-        # With no table by sex, that of both stands in for them.
-        if (indicator, sex) == ("e0", Sex.MALE) and (row := _latest(s, job, indicator, Sex.TOTAL)):
-            section.tiles.append(_tile(s, row))
-    section.lacking += ["; ".join(absent) + "."] * bool(absent)
+    shown = []
+    for (job, indicator), wanted in choosing.grouped(_HEADLINES, lambda each: each[:2]).items():
+        # Where the usual sexes are lacking, any others stand in for them.
+        for sexes in ([sex for *_, sex in wanted], RESULT_SEXES):
+            if rows := [row for sex in sexes if (row := _latest(s, job, indicator, sex))]:
+                break
+        shown += rows
+        absent += [_title(s, indicator, Sex.TOTAL)] * (not rows)
+    section.tiles += [_tile(s, row) for row in shown]
+    if Origins(shown).trace(s.reader).warnings:
+        section.caution = s.t("Some of these figures carry warnings: see the assumptions.")
+    section.lacking += [". ".join(absent) + "."] * bool(absent)
     return section
 
 

@@ -45,6 +45,7 @@ class Section:
     anchor: str
     title: str
     introduction: str = ""
+    caution: str = ""
     tiles: list[Tile] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)

@@ -11,7 +11,7 @@ from demodb.report import charts, choosing, credits
 from demodb.report.language import Language
 from demodb.report.page.parts import Panel, Section
 from demodb.report.provenance import Origins
-from demodb.report.reader import Filters, NoDataError, Reader, Row
+from demodb.report.reader import Filters, NoDataError, Reader, Row, listing
 
 _INPUTS = ("population", "deaths", "births", "exposures", "migration", "loaded_rates")
 
@@ -50,7 +50,9 @@ class Subject:
         found = {name for view in _INPUTS for name in self.reader.values(view, here, "dataset")}
         found.update(self.reader.values("results", here | {"is_current": [True]}, "dataset"))
         if not found:
-            raise DemodbError(f"Nothing is loaded for {self.area}. `demodb status` says what is.")
+            regions = self.reader.tree.regions(self.area)
+            hint = f"Its regions are {listing(regions)}." if regions else "See `demodb status`."
+            raise DemodbError(f"Nothing is loaded for {self.area}. {hint}")
         if named is not None and named not in found:
             raise DemodbError(
                 f'{self.area} is not in the dataset "{named}". {suggest(named, found)}'
