@@ -70,6 +70,13 @@ def page(lines: Iterable[str]) -> None:
         sys.stdout.writelines(text)
 
 
+class _Lines:
+    """Ends rows with a newline. Asked to do that itself, `csv` would not quote a lone return."""
+
+    def write(self, row: str) -> None:
+        sys.stdout.write(row.removesuffix("\r\n") + "\n")
+
+
 def _json_value(value: object) -> object:
     return float(value) if isinstance(value, Decimal) else str(value)
 
@@ -78,7 +85,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: str
     if style == "csv":
         from demodb.report.files import inert
 
-        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer = csv.writer(_Lines())
         writer.writerow(map(inert, columns))
         writer.writerows(map(inert, row) for row in rows)
     elif style == "json":

@@ -71,3 +71,10 @@ def test_a_formula_is_inert_in_a_workbook_and_in_csv(db, cli, tmp_path):
     inert = {f"'{name}" for name in FORMULAS[:4]} | set(FORMULAS[4:])
     assert {row["area_name"] for row in exported} == inert
     assert {row["name"] for row in csv.DictReader(io.StringIO(shown.stdout))} == inert
+
+
+def test_a_carriage_return_cannot_start_a_row_of_its_own(db, cli):
+    done = cli(
+        "--db", db._location, "sql", "select 'a' || char(13) || '=1+1' as x", "--format", "csv"
+    )
+    assert done.stdout_bytes == b'x\n"a\r=1+1"\n'

@@ -54,7 +54,7 @@ def powers(axis: Axis, language: Language, values: Sequence[float]) -> None:
 def whole_numbers(axis: Axis, most: int = 10) -> None:
     """For ages and years, which take no separator of thousands."""
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=True))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}" * (value % 1 == 0)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: "" if value % 1 else f"{value:.0f}"))
 
 
 def dress(axes: Axes, x: str, y: str, *, grid: Any = "y") -> Axes:

@@ -161,7 +161,9 @@ def _notes(t: Language, shape: _Shape, outline: _Shape | None) -> list[str]:
                 t("{when}: no value at ages {ages}.", when=each.label, ages=listing(lacking))
             )
     sexes = [*sides, *[Sex.UNKNOWN] * (Sex.TOTAL not in sides)]
-    if (unknown := sum(row.value for row in shape.rows if row.sex in sexes) - shape.people()) >= 0.5:
+    if (
+        unknown := sum(row.value for row in shape.rows if row.sex in sexes) - shape.people()
+    ) >= 0.5:
         notes.append(t("Not shown: {count} of unknown age or sex.", count=t.number(unknown)))
     return notes
 
@@ -195,9 +197,15 @@ def pyramid(request: Request) -> Chart:
         if width == 1
         else t("{unit} per {width} years of age", unit=unit, width=width)
     )
-    factor, unit = (100 / shape.people(), unit) if request.percent else ax.in_units(t, largest, unit)
+    factor, unit = (
+        (100 / shape.people(), unit) if request.percent else ax.in_units(t, largest, unit)
+    )
     # As shares, the outline has as many people as the pyramid, in the sexes that both have.
-    ratio = shape.people(outline.sides) / outline.people(shape.sides) if outline and request.percent else 1
+    ratio = (
+        shape.people(outline.sides) / outline.people(shape.sides)
+        if outline and request.percent
+        else 1
+    )
 
     def draw(figure: Figure) -> Legend:
         axes = ax.dress(figure.add_subplot(), unit, t("Age"), grid="x")

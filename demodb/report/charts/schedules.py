@@ -68,7 +68,9 @@ def _rates(request: Request, measure: str, title: str, ages: str) -> Chart:
             axes.set_xlim(left=min(row.age_start for row in rows))
             ax.powers(axes.yaxis, t, positive)
         else:
-            axes.set_xlim(min(row.age_start for row in rows), max(ax.age_spans(s.rows)[-1][1] for s in series))
+            axes.set_xlim(
+                min(row.age_start for row in rows), max(ax.age_spans(s.rows)[-1][1] for s in series)
+            )
             axes.set_ylim(bottom=0)
             ax.numbers(axes.yaxis, t)
         return naming.legend(lines)
