@@ -138,7 +138,7 @@ def _role_of_rests(labels: Coded[str], are_measures: bool) -> str:
 
 def _meanings(facet: Facet, ages_announced: bool, account: Account) -> Coded[Meaning]:
     labels = list(facet.labels.levels)
-    letters = sexes.paired_letters(w for label in labels for w in words.key(label).split()[-3:])
+    letters = sexes.paired_letters(w for label in labels for w in words.key(label).split()[:8])
     plain = {label: meaning.of(label, letters) for label in labels}
     aged = [
         label for label in labels if not plain[label].says_something or plain[label].age == label

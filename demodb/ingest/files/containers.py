@@ -117,7 +117,7 @@ def unpack(content: Content, member: str | None, depth: int = 0) -> list[Content
 
 @contextmanager
 def _gunzipped(content: Content) -> Iterator[gzip.GzipFile]:
-    with content.opener() as packed, gzip.GzipFile(fileobj=packed) as stream:
+    with content.opener() as packed, gzip.GzipFile(fileobj=packed, mode="rb") as stream:
         yield stream
 
 

@@ -29,7 +29,7 @@ def read(content: Content) -> list[Grid]:
         raise limits.LimitError(name, limits.WORKBOOK_SECONDS, "seconds to open") from None
     if done.returncode:
         said = done.stderr.decode(errors="replace").strip()
-        if re.search("memory allocation|MemoryError", said):
+        if re.search("memory allocation|MemoryError|Cell limit", said):
             raise limits.LimitError(name, limits.WORKBOOK_CELLS, "cells in a workbook")
         cause = said.rpartition("\n")[2].rpartition("Error: ")[2][:200]
         raise DemodbError(f"{name} cannot be opened as a workbook: {cause}.")

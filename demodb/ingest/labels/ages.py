@@ -16,7 +16,7 @@ OPEN_END = AgeGroup(-1, None)
 _SIGNS = {"under": "<", "up_to": "≤", "over": "+", "from": "≥", "to": "-"}
 _DAYS = {"years": 365.25, "months": 365.25 / 12, "weeks": 7.0, "days": 1.0, "hours": 1 / 24}
 _PARTS = tuple(f"age/{name}" for name in (*_SIGNS, *_DAYS, "one", "filler"))
-_SORT_PREFIX = re.compile(r"(\d{1,2}\s*[._):]|\d\d\s+-?|[a-z][.)_])\s*(?=\S)")
+_SORT_PREFIX = re.compile(r"(\d{1,2}\s*[._):]|0\d\s|\d\d\s(?=\s*\d)|[a-z][.)])\s*(?=[\w<>])")
 _GROUPS_LIKE_DATES = ((1, 4), (5, 9), (10, 14), (1, 9), (5, 14), (10, 19), (1, 14))
 
 

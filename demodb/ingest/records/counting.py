@@ -16,7 +16,7 @@ from demodb.errors import DemodbError
 from demodb.ingest import limits
 from demodb.ingest.files.columns import Batch, Columns, Dictionary
 from demodb.ingest.observations import Codes, Mask, Values
-from demodb.ingest.records import fields
+from demodb.ingest.records import dates, fields
 from demodb.ingest.records.fields import AMBIGUOUS, UNKNOWN
 from demodb.ingest.spec import RecordLayout, Spec
 from demodb.model.ages import OLDEST_AGE
@@ -151,11 +151,18 @@ class Counting:
 
     def _numbers(self, columns: dict[str, Any], name: str) -> Codes:
         dictionary = self.dictionaries[name]
-        codes = dictionary.encode(columns[name])
+        column = columns[name]
+        quick = dates.full_dates(column, self.orders.get(name))
+        if quick is not None:
+            column = column.filter(quick == 0)
+        codes = dictionary.encode(column)
         table = self._tables.get(name)
         if table is None or len(table) < len(dictionary.levels):
             table = self._tables[name] = np.array(dictionary.levels[:], np.int32)
         numbers = table[codes]
+        if quick is not None:
+            quick[quick == 0] = numbers
+            numbers = quick
         if (lowest := numbers.min(initial=0)) < UNKNOWN:
             problem = (
                 "the day or the month may come first. Give --set date_order=dmy or mdy."

@@ -47,7 +47,9 @@ def order_of(cells: Iterable[str], stated: str | None) -> str | None:
     cells = list(cells)
     packed = [cell.zfill(8) for cell in cells if re.fullmatch("[0-9]{7,8}", cell)]
     if packed and 10 * sum(day(cell, "ymd") > 0 for cell in packed) >= 9 * len(packed):
-        return stated or "ymd"
+        return "ymd"
+    if 2 * sum(re.match(r"[0-9]{4}[-/.]", cell) is not None for cell in cells) > len(cells):
+        return "ymd"
     spelled = (f"{cell[:2]}/{cell[2:4]}/{cell[4:]}" for cell in packed)
     return times.style_of([*cells, *spelled], stated).order
 

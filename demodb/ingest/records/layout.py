@@ -55,7 +55,7 @@ def _field(heading: str, labels: list[str], are_births: bool) -> str | None:
     for part in ("year", "month", "day"):
         if _says(heading, part) and 2 * sum(map(str.isdecimal, labels)) > len(labels):
             return prefix + part
-    if role == "sex" or (role is None and any(map(sexes.word, labels[:20]))):
+    if role == "sex" or (role is None and 2 * sum(bool(sexes.word(t)) for t in labels[:20]) > len(labels[:20])):
         return "sex"
     if _says(heading, "weight") and not _says(heading, "birth"):
         return "weight"
@@ -70,6 +70,8 @@ def guess(
     if len(header) < 2 or not rows or "value" in spec.columns.values() or len(header) > 500:
         return None
     if not all(header[1:]) or len(set(header)) < len(header):
+        return None
+    if any((said := meaning.of(heading)).sex or (said.age and said.age == heading) for heading in header):
         return None
     are_births = spec.kind == "births"
     found: dict[str, list[str]] = {}

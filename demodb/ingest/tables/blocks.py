@@ -33,6 +33,7 @@ def find_blocks(cells: Cells, spec: Spec) -> list[Block]:
     data = np.flatnonzero(is_data)
     if not len(data):
         return []
+    column_numbers |= {r for r in used[~is_data[used]].tolist() if _are_column_numbers(cells.line(r))}
     others = np.array([row for row in used[~is_data[used]] if row not in column_numbers], int)
     gaps: dict[int, list[int]] = {}
     for row, following in zip(others.tolist(), np.searchsorted(data, others).tolist(), strict=True):

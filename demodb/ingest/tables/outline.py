@@ -38,6 +38,8 @@ def _sorts(labels: Sequence[str]) -> dict[str, str]:
     def sort(label: str) -> str:
         if not label:
             return _BLANK
+        if label == "ignore":
+            return _SKIP
         if has_ages and (ages.parse(label) or ages.from_date(label)):
             return AGE
         if sexes.word(label) or words.key(label) in letters:
@@ -65,6 +67,8 @@ def is_mixed(labels: Coded[str]) -> bool:
 
 
 def _sort_of_row(label: str, sort: str, is_heading: bool, mixed: bool) -> str:
+    if sort == _SKIP:
+        return sort
     if sort not in (NAME, _TOTAL):
         return sort if mixed or is_heading else NAME
     if not (mixed or is_heading):
