@@ -107,44 +107,44 @@ class Detection:
         if named and layout.position(first, named[0]) is None:
             return [source(top, named + [""] * (len(first) - len(named)))]
         tops = [n for n, row in filled if n <= top + 5 and plain.recognises(row)] or [top]
+        if tops[0] > filled[0][0] and plain.lacks_time(rows[tops[0]]):
+            return []
         return [source(tops[0] + 1, rows[tops[0]])]
 
+    def _records_spec(self, source: Columns, account: Account) -> Spec | None:
+        """The spec for a file of records, completed by a shipped one or by its headings."""
+        spec = self.spec
+        fields = spec.records.places.keys() if spec.records else set[str]()
+        if fields & {"year", "date"} and fields & {"age", "birth_date", "birth_year"}:
+            return spec
+        if shipped := layout.shipped_for(source.header):
+            account.assume(f"The columns are those of the spec {shipped}, which was used.")
+            base = read_spec(shipped)
+            return spec.over({k: v for k, v in base.items() if k != "area" or not spec.country})
+        if international.reader_for(source.header):
+            return None
+        guessed = layout.guess(source.name, source.header, source.sample, spec)
+        if guessed is None:
+            return spec if spec.records else None
+        if guessed.unexplained and not spec.records:
+            account.warn(
+                f"Each row was counted as one event. If a column such as "
+                f"{listed(guessed.unexplained)} holds counts, give --set columns.NAME=value; a "
+                "spec from --write-spec confirms the reading."
+            )
+        return spec.over({"records": guessed.fields})
+
     def _is_regular(self, source: Columns) -> bool:
-        if (
-            self.spec.records
-            or plain.recognises(source.header)
-            or layout.shipped_for(source.header)
-        ):
-            return True
-        return layout.guess(source.name, source.header, source.sample, self.spec) is not None
+        return plain.recognises(source.header) or bool(self._records_spec(source, Account()))
 
     def _regular(self, source: Columns) -> Observations | None:
         """The plain form, or records: what is read a batch at a time."""
-        spec, account = self.spec, self.account
-        if not spec.records and plain.recognises(source.header):
-            return plain.read(source, spec, account)
-        if shipped := layout.shipped_for(source.header):
-            if not spec.records or not spec.records.places.keys() & {"year", "date"}:
-                account.assume(f"The columns are those of the spec {shipped}, which was used.")
-                base = read_spec(shipped)
-                if spec.country:
-                    del base["area"]
-                spec = spec.over(base)
-        elif not (
-            spec.records
-            and spec.records.places.keys() & {"age", "birth_date", "birth_year"}
-            and spec.records.places.keys() & {"sex"}
-        ) and (guessed := layout.guess(source.name, source.header, source.sample, spec)):
-            spec = spec.over({"records": guessed[0]})
-            if guessed[1] and not self.spec.records:
-                account.warn(
-                    f"Each row was counted as one event. If a column such as {listed(guessed[1])} "
-                    f"holds counts, give --set columns.NAME=value; else confirm with --write-spec."
-                )
-        if not spec.records:
-            return None
-        self.spec = spec
-        return records.read(source, spec, account)
+        if not self.spec.records and plain.recognises(source.header):
+            return plain.read(source, self.spec, self.account)
+        if spec := self._records_spec(source, self.account):
+            self.spec = spec
+            return records.read(source, spec, self.account)
+        return None
 
     def _of_grids(self, name: str, grids: Sequence[Grid]) -> Observations:
         spec, account = self.spec, self.account

@@ -150,7 +150,8 @@ class NumberReader:
         groups = (matches(texts, "0$") & doubtful[mark]).any() and whole.any() and not ungrouped
         suspect = self.are_counts and not ungrouped and (groups or doubtful[mark].sum() > 4)
         if self.usual and (mark == self.usual or not self.is_exact):
-            decimal, is_sure = self.usual, not (self.is_exact and suspect)
+            decimal = self.usual
+            is_sure = mark != decimal or not (suspect and (self.is_exact or groups))
         elif self.are_counts and not ungrouped:
             decimal, is_sure = other, bool(groups) and not doubtful[other].any()
         else:

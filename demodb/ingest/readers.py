@@ -135,6 +135,8 @@ def _attempt(name: str, reader: _Reader, spec: Spec, areas: AreaFinder) -> Readi
     except LabelError as error:
         raise DemodbError(f"{name}: {error}") from None
     spec = detection.spec
+    if not len(observations.values):
+        raise NoTableError(f"{name} has no numbers of a known period.")
     observations = place_areas(name, observations, spec, areas, account)
     if spec.visitors:
         if others := {key.kind for key in observations.keys.levels} - set(MIGRATION_KINDS):

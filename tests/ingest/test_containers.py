@@ -16,7 +16,10 @@ ROWS = [
     ["Ñuble", "Menos de 1 año", 2020, 1200],
     ["Ñuble", "1 año y más", 2020, 34500.5],
 ]
-EXPECTED = {("CHL-nuble", "female", "2020", "0"): 1200, ("CHL-nuble", "female", "2020", "1+"): 34500.5}
+EXPECTED = {
+    ("CHL-nuble", "female", "2020", "0"): 1200,
+    ("CHL-nuble", "female", "2020", "1+"): 34500.5,
+}
 
 
 def as_text(separator=";", end="\n"):
@@ -33,11 +36,13 @@ def zipped(**members):
 def ods(rows):
     def cell(value):
         if isinstance(value, str):
-            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+            text = f"<text:p>{value}</text:p>"
+            return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
         return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    content = f'<office:document-content><table:table table:name="S">{body}</table:table></office:document-content>'
+    table = f'<table:table table:name="S">{body}</table:table>'
+    content = f"<office:document-content>{table}</office:document-content>"
     kind = "application/vnd.oasis.opendocument.spreadsheet"
     return zipped(mimetype=kind, **{"content.xml": content, "META-INF/manifest.xml": "<m/>"})
 
@@ -52,7 +57,18 @@ def load(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "latin-1", "cp1252", "cp850", "mac_roman"]
+    "encoding",
+    [
+        "utf-8",
+        "utf-8-sig",
+        "utf-16",
+        "utf-16-le",
+        "utf-16-be",
+        "latin-1",
+        "cp1252",
+        "cp850",
+        "mac_roman",
+    ],
 )
 def test_any_encoding_gives_the_same_slices(load, encoding):
     loaded = load(as_text().encode(encoding))
@@ -67,10 +83,18 @@ def test_any_separator_and_line_end_give_the_same_slices(load, separator, end):
 
 @pytest.mark.parametrize(
     ("small", "large"),
-    [("1.200", "34.500,5"), ("1,200", "34,500.5"), ("1 200", "34\u00a0500,5"), ("1'200", "34'500.50"), ("1200 p", "3.45005E4")],
+    [
+        ("1.200", "34.500,5"),
+        ("1,200", "34,500.5"),
+        ("1 200", "34\u00a0500,5"),
+        ("1'200", "34'500.50"),
+        ("1200 p", "3.45005E4"),
+    ],
 )
 def test_any_spelling_of_numbers_gives_the_same_slices(load, small, large):
-    assert load(as_text().replace("1200", small).replace("34500.5", large).encode()).cells == EXPECTED
+    assert (
+        load(as_text().replace("1200", small).replace("34500.5", large).encode()).cells == EXPECTED
+    )
 
 
 def test_case_titles_and_empty_rows_change_nothing(load):
@@ -81,7 +105,12 @@ def test_case_titles_and_empty_rows_change_nothing(load):
 def test_containers_are_told_by_content(load, tmp_path):
     text, sheets = as_text().encode(), workbook(tmp_path / "w.xlsx", {"Hoja1": ROWS}).read_bytes()
     parquet = pd.DataFrame(ROWS[1:], columns=ROWS[0]).to_parquet()
-    packed = [gzip.compress(text), zipped(a=text), zipped(a=sheets), zipped(a=gzip.compress(parquet))]
+    packed = [
+        gzip.compress(text),
+        zipped(a=text),
+        zipped(a=sheets),
+        zipped(a=gzip.compress(parquet)),
+    ]
     for content in (sheets, parquet, ods(ROWS), *packed):
         assert load(content).cells == EXPECTED
 
@@ -93,7 +122,9 @@ def test_an_archive_s_notes_are_named_and_member_picks(load):
 
 
 def test_standard_input_is_read(cli):
-    result = cli("load", "-", "--kind", "deaths", "--country", "CHL", input=gzip.compress(as_text().encode()))
+    result = cli(
+        "load", "-", "--kind", "deaths", "--country", "CHL", input=gzip.compress(as_text().encode())
+    )
     assert (result.exit_code, "standard input: deaths; 1 new" in result.stderr) == (0, True)
 
 

@@ -24,7 +24,9 @@ def load(tmp_path):
     return text
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if name not in ("records", "fixed width")])
+@pytest.mark.parametrize(
+    "name", [name for name in SAMPLES if name not in ("records", "fixed width")]
+)
 def test_each_format_gives_the_same_deaths(load, name):
     text, options = SAMPLES[name]
     loaded = load(text, **options)
@@ -45,21 +47,27 @@ def test_json_stat_may_not_ask_for_a_vast_cube(load):
 
 
 def test_eurostat_s_definitions_of_age_are_never_added(load):
-    rows = [f"{d},{a},NR,NL\t{v}" for d, v in (("REACH", 7), ("COMPLET", 5)) for a in ("Y_LT1", "Y_GE1")]
+    rows = [
+        f"{d},{a},NR,NL\t{v}" for d, v in (("REACH", 7), ("COMPLET", 5)) for a in ("Y_LT1", "Y_GE1")
+    ]
     loaded = load("\n".join(["agedef,age,unit,geo\\time\t2020", *rows]), kind="immigration")
     assert (loaded.ages(), loaded.warnings) == ({"0": 5, "1+": 5}, "")
 
 
 def test_eurostat_s_open_class_starts_where_each_country_s_ages_end(load):
     values = {"Y_LT1": "1\t1", "Y1": "2\t2", "Y2": ":\t3", "Y_OPEN": "9 p\t6"}
-    text = "unit,age,time\\geo\tEL\tUK\n" + "".join(f"NR,{a},2020\t{v}\n" for a, v in values.items())
+    text = "unit,age,time\\geo\tEL\tUK\n" + "".join(
+        f"NR,{a},2020\t{v}\n" for a, v in values.items()
+    )
     loaded = load(text, kind="population")
     assert loaded.ages(area="GRC", period="2020-01-01") == {"0": 1, "1": 2, "2+": 9}
     assert loaded.ages(area="GBR") == {"0": 1, "1": 2, "2": 3, "3+": 6}
 
 
 def test_eurostat_s_groups_are_left_out_and_its_regions_need_country(load):
-    text = "unit,geo\\time\t2020\n" + "".join(f"NR,{geo}\t5\n" for geo in ("EU27_2020", "NL", "NL1", "BE"))
+    text = "unit,geo\\time\t2020\n" + "".join(
+        f"NR,{geo}\t5\n" for geo in ("EU27_2020", "NL", "NL1", "BE")
+    )
     loaded = load(text, kind="deaths")
     assert loaded.areas == ["BEL", "NLD"]
     assert ("EU27_2020" in loaded.assumptions, "NL1" in loaded.warnings) == (True, True)
@@ -81,11 +89,31 @@ def test_the_netherlands_gives_eurostat_s_fertility_rates(reference, db):
 @pytest.mark.parametrize(
     ("file", "options", "cell", "value"),
     [
-        ("eurostat/jsonstat/demo_frate_CZ_raw.json", {}, ("CZE", "total", "1960", "10-14"), 0.00004),
+        (
+            "eurostat/jsonstat/demo_frate_CZ_raw.json",
+            {},
+            ("CZE", "total", "1960", "10-14"),
+            0.00004,
+        ),
         ("eurostat/tsv_new/estat_migr_imm8.tsv", {}, ("SWE", "total", "2022", "0"), 1833),
-        ("undata/UNdata_Export_20180121_001507260.csv", {"kind": "population"}, ("CHN", "male", "2010-07-01", "0"), 7461199),
-        ("wpp2024_csv/wpp_pop_single_age_fixture.csv.gz", {}, ("JPN", "female", "2023-07-01", "100+"), 103321),
-        ("wpp2024_csv/wpp_lt_abridged_fixture.csv.gz", {}, ("JPN", "total", "2023", "100+"), 0.42240433),
+        (
+            "undata/UNdata_Export_20180121_001507260.csv",
+            {"kind": "population"},
+            ("CHN", "male", "2010-07-01", "0"),
+            7461199,
+        ),
+        (
+            "wpp2024_csv/wpp_pop_single_age_fixture.csv.gz",
+            {},
+            ("JPN", "female", "2023-07-01", "100+"),
+            103321,
+        ),
+        (
+            "wpp2024_csv/wpp_lt_abridged_fixture.csv.gz",
+            {},
+            ("JPN", "total", "2023", "100+"),
+            0.42240433,
+        ),
     ],
 )
 def test_a_real_file_gives_the_number_printed_in_it(reference, file, options, cell, value):

@@ -64,7 +64,12 @@ def test_a_random_grid_is_read_or_refused(tmp_path):
     for _ in range(5 * ROUNDS):
         width, share = draw.randint(1, 6), draw.random()
         rows = [
-            [draw.choice(labels) if draw.random() < share or not r * c else str(draw.randrange(50)) for c in range(width)]
+            [
+                draw.choice(labels)
+                if draw.random() < share or not r * c
+                else str(draw.randrange(50))
+                for c in range(width)
+            ]
             for r in range(draw.randint(1, 9))
         ]
         options = {"kind": draw.choice(["deaths", "population", "fertility-rate"]), "period": 2020}
@@ -104,7 +109,9 @@ def test_any_label_has_a_meaning_or_none(label):
 def test_subtotals_of_any_grouping_resolve_to_the_finest(cuts, data):
     edges = [0, *sorted(cuts), None]
     finest = [AgeGroup(*pair) for pair in zip(edges, edges[1:], strict=False)]
-    spans = st.lists(st.integers(0, len(edges) - 1), min_size=2, max_size=2, unique=True).map(sorted)
+    spans = st.lists(st.integers(0, len(edges) - 1), min_size=2, max_size=2, unique=True).map(
+        sorted
+    )
     wider = {AgeGroup(edges[a], edges[b]) for a, b in data.draw(st.lists(spans, max_size=6))}
     groups = tuple(sorted({*finest, *wider}, key=lambda group: group.order))
     for resolve in (nesting.resolve, nesting.choose):
@@ -119,7 +126,9 @@ def test_subtotals_of_any_grouping_resolve_to_the_finest(cuts, data):
 def test_numbers_in_any_spelling_are_right_or_warned_of(tmp_path_factory, units, marks, decimals):
     values = [unit / 10**decimals for unit in units]
     spelling = str.maketrans({",": marks[0], ".": marks[1]})
-    rows = "".join(f"{age};{f'{v:,.{decimals}f}'.translate(spelling)}\n" for age, v in enumerate(values))
+    rows = "".join(
+        f"{age};{f'{v:,.{decimals}f}'.translate(spelling)}\n" for age, v in enumerate(values)
+    )
     (path := tmp_path_factory.getbasetemp() / "numbers.csv").write_text(f"Edad;2020\n{rows}")
     loaded = read(path, kind="deaths", area="CHL")
     assert list(loaded.ages().values()) == values or "decimal=" in loaded.warnings

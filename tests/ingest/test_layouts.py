@@ -19,7 +19,9 @@ BY_SEX = {
 def lines(template, ages=AGES):
     """A row for each age, with {a}, {m}, {f} and {t} filled in."""
     rows = zip(ages, MALE, FEMALE, strict=True)
-    return "".join(template.format(a=a, m=m, f=f, t=m + f, h=m // 2, g=f - 5) + "\n" for a, m, f in rows)
+    return "".join(
+        template.format(a=a, m=m, f=f, t=m + f, h=m // 2, g=f - 5) + "\n" for a, m, f in rows
+    )
 
 
 @pytest.fixture
@@ -36,7 +38,9 @@ def without_totals(loaded):
 
 
 LAYOUTS = {
-    "long": "Año;Sexo;Edad;Defunciones\n" + lines("2020;Hombre;{a};{m}") + lines("2020;Mujer;{a};{f}"),
+    "long": "Año;Sexo;Edad;Defunciones\n"
+    + lines("2020;Hombre;{a};{m}")
+    + lines("2020;Mujer;{a};{f}"),
     "value first": "n,sex,age,year\n" + lines("{m},M,{a},2020") + lines("{f},F,{a},2020"),
     "M beside H": "edad,sexo,anio,valor\n" + lines("{a},H,2020,{m}") + lines("{a},M,2020,{f}"),
     "letters across": "Muertes 2020\nEdad;V;M;T\n" + lines("{a};{m};{f};{t}"),
@@ -53,18 +57,33 @@ LAYOUTS = {
     + "unter 5;5 bis unter 10;10 bis unter 15;15 und älter;" * 2
     + "\n2020;110;120;130;540;105;115;125;655\n",
     "heading rows": "Edad;2020\nHombres\n" + lines("{a};{m}") + "Mujeres\n" + lines("{a};{f}"),
-    "totals as headings": "Sexo y edad;2020\nTotal;1900\n" + lines("  {a};{t}") + "Hombres;900\n"
-    + lines("  {a};{m}") + "Mujeres;1000\n" + lines("  {a};{f}"),
-    "both sexes last": "Edad;2020\nHombres;900\n" + lines("{a};{m}") + "Mujeres;1000\n"
-    + lines("{a};{f}") + "Total;1900\n" + lines("{a};{t}"),
-    "total closes each run": "Edad;2020\nHombres\n" + lines("{a};{m}") + "Total;900\nMujeres\n"
-    + lines("{a};{f}") + "Total;1000\n",
+    "totals as headings": "Sexo y edad;2020\nTotal;1900\n"
+    + lines("  {a};{t}")
+    + "Hombres;900\n"
+    + lines("  {a};{m}")
+    + "Mujeres;1000\n"
+    + lines("  {a};{f}"),
+    "both sexes last": "Edad;2020\nHombres;900\n"
+    + lines("{a};{m}")
+    + "Mujeres;1000\n"
+    + lines("{a};{f}")
+    + "Total;1900\n"
+    + lines("{a};{t}"),
+    "total closes each run": "Edad;2020\nHombres\n"
+    + lines("{a};{m}")
+    + "Total;900\nMujeres\n"
+    + lines("{a};{f}")
+    + "Total;1000\n",
     "sexes under ages": "Edad y sexo;2020\nTotal;1900\nHombres;900\nMujeres;1000\n"
     + lines("{a};{t}\nHombres;{m}\nMujeres;{f}"),
-    "written once": "Año;Sexo;Edad;Valor\n2020;Hombres;Total;900\n" + lines(";;{a};{m}")
-    + ";Mujeres;Total;1000\n" + lines(";;{a};{f}"),
-    "stacked": "Óbitos, sexo masculino, 2020\nIdade;Total\n" + lines("{a};{m}")
-    + "Fonte: Censo 2010\n\nÓbitos, sexo feminino, 2020\nIdade;Total\n" + lines("{a};{f}"),
+    "written once": "Año;Sexo;Edad;Valor\n2020;Hombres;Total;900\n"
+    + lines(";;{a};{m}")
+    + ";Mujeres;Total;1000\n"
+    + lines(";;{a};{f}"),
+    "stacked": "Óbitos, sexo masculino, 2020\nIdade;Total\n"
+    + lines("{a};{m}")
+    + "Fonte: Censo 2010\n\nÓbitos, sexo feminino, 2020\nIdade;Total\n"
+    + lines("{a};{f}"),
     "side by side": "Hombres;;;Mujeres;\nEdad;2020;;Edad;2020\n" + lines("{a};{m};;{a};{f}"),
     "wrapped sideways": "Defunciones, 2020\nEdad;Hombres;Mujeres;Edad;Hombres;Mujeres\n"
     "0-4;110;105;10-14;130;125\n5-9;120;115;15+;540;655\n",
@@ -72,28 +91,41 @@ LAYOUTS = {
     ";;(continúa)\nEdad;Hombres;Mujeres\n10-14;130;125\n15+;540;655\n",
     "percentages beside": "Deaths, 2020\n;Males;;Females;\nAge;Number;%;Number;%\n"
     + lines("{a};{m};12,5;{f};11,3"),
-    "percentages below": "Defunciones 2020\nEdad;Hombres;Mujeres\nNúmero\n" + lines("{a};{m};{f}")
-    + "Porcentaje\n" + lines("{a};25,0;25,0"),
-    "a table of percentages": "Defunciones, 2020\nEdad;Hombres;Mujeres\n" + lines("{a};{m};{f}")
-    + "\nDistribución porcentual, 2020\nEdad;Hombres;Mujeres\n" + lines("{a};25,0;25,0"),
+    "percentages below": "Defunciones 2020\nEdad;Hombres;Mujeres\nNúmero\n"
+    + lines("{a};{m};{f}")
+    + "Porcentaje\n"
+    + lines("{a};25,0;25,0"),
+    "a table of percentages": "Defunciones, 2020\nEdad;Hombres;Mujeres\n"
+    + lines("{a};{m};{f}")
+    + "\nDistribución porcentual, 2020\nEdad;Hombres;Mujeres\n"
+    + lines("{a};25,0;25,0"),
     "sex ratio and median": "Defunciones 2020\nEdad;Hombres;Mujeres;Índice de masculinidad\n"
-    + lines("{a};{m};{f};104,2") + "Edad mediana;33,1;35,2;\n",
-    "measure column": "year,sex,age,indicator,value\n" + lines("2020,male,{a},Deaths,{m}")
-    + lines("2020,female,{a},Deaths,{f}") + lines("2020,male,{a},Population,9999"),
+    + lines("{a};{m};{f};104,2")
+    + "Edad mediana;33,1;35,2;\n",
+    "measure column": "year,sex,age,indicator,value\n"
+    + lines("2020,male,{a},Deaths,{m}")
+    + lines("2020,female,{a},Deaths,{f}")
+    + lines("2020,male,{a},Population,9999"),
     "urban and rural": "2020;Urbana;;Rural;\nEdad;Hombres;Mujeres;Hombres;Mujeres\n"
     + lines("{a};{h};{g};{h};5"),
-    "cause with total": "Causa;Edad;Año;Hombres;Mujeres\n" + lines("Todas las causas;{a};2020;{m};{f}")
-    + lines("Tumores;{a};2020;10;20") + lines("Otras;{a};2020;30;5"),
-    "unnamed total": "Grupo;Edad;Año;Hombres;Mujeres\n" + lines("A00-Y89;{a};2020;{m};{f}")
-    + lines("A00-R99;{a};2020;{h};{g}") + lines("V01-Y89;{a};2020;{h};5"),
+    "cause with total": "Causa;Edad;Año;Hombres;Mujeres\n"
+    + lines("Todas las causas;{a};2020;{m};{f}")
+    + lines("Tumores;{a};2020;10;20")
+    + lines("Otras;{a};2020;30;5"),
+    "unnamed total": "Grupo;Edad;Año;Hombres;Mujeres\n"
+    + lines("A00-Y89;{a};2020;{m};{f}")
+    + lines("A00-R99;{a};2020;{h};{g}")
+    + lines("V01-Y89;{a};2020;{h};5"),
     "column numbers": "Deaths 2020\nAge;Males;Females\n(1);(2);(3)\n" + lines("{a};{m};{f}"),
     "row numbers": ",year,age,Men,Women\n1,2020,0-4,110,105\n2,2020,5-9,120,115\n"
     "3,2020,10-14,130,125\n4,2020,15+,540,655\n",
     "flags": "Age;Year;Males;;Females;\n" + lines("{a};2020;{m};p;{f} (p);") + "p: provisional\n",
-    "numbered notes": "Deaths, 2020\nAge;Males;Females\n" + lines("{a};{m};{f}")
+    "numbered notes": "Deaths, 2020\nAge;Males;Females\n"
+    + lines("{a};{m};{f}")
     + "\n1;Figures for the last year are provisional\nSource: the registry;2021\n",
     "keys above": "Tabla:;3471\nPeriodo:;2020\n\nEdad;Hombres;Mujeres\n" + lines("{a};{m};{f}"),
-    "lined up with spaces": "Deaths in 2020\n\nAge     Males   Females\n" + lines("{a:6}  {m:5}   {f:5}"),
+    "lined up with spaces": "Deaths in 2020\n\nAge     Males   Females\n"
+    + lines("{a:6}  {m:5}   {f:5}"),
     "ages as dates": "Edad;Año;Hombres;Mujeres\n"
     + lines("{a};2020;{m};{f}", ("0-4", "05-sep", "oct-14", "15 y más")),
     "upper age left out": "Age;Year;Males;Females\n"
@@ -131,18 +163,24 @@ def test_a_merged_header_covers_its_own_columns_only(tmp_path):
 
 
 def test_without_a_kind_each_named_count_is_loaded(load):
-    loaded = load("Edad;Año;Población;Defunciones;Tasa\n" + lines("{a};2020;{t};{m};0,1"), kind=None)
+    loaded = load(
+        "Edad;Año;Población;Defunciones;Tasa\n" + lines("{a};2020;{t};{m};0,1"), kind=None
+    )
     assert {str(piece.key.kind) for piece in loaded.slices} == {"population", "deaths"}
 
 
 def test_the_women_beside_births_are_not_girls_born(load):
-    loaded = load("Edad;Mujeres;Nacimientos\n15-19;900;40\n20-24;800;90\n", kind="births", period=2020)
+    loaded = load(
+        "Edad;Mujeres;Nacimientos\n15-19;900;40\n20-24;800;90\n", kind="births", period=2020
+    )
     assert loaded.ages(sex="total") == {"15-19": 40, "20-24": 90}
     assert len(loaded.slices) == 1
 
 
 def test_days_and_months_add_up_to_the_first_year(load):
-    table = "Edad;2020\nMenos de 28 días;7\nMenos de 1 día;3\n28 días a 11 meses;4\n1 año y más;80\n"
+    table = (
+        "Edad;2020\nMenos de 28 días;7\nMenos de 1 día;3\n28 días a 11 meses;4\n1 año y más;80\n"
+    )
     assert load(table).ages() == {"0": 11, "1+": 80}
 
 
@@ -166,7 +204,10 @@ def test_an_absent_age_is_zero_only_if_the_total_proves_it(load):
 
 
 def test_months_of_an_unfinished_year_are_no_silent_year(load):
-    loaded = load("Mes;2019;2020\n" + "".join(f"{m};10;{'' if m != 'Enero' else 9}\n" for m in ("Enero", "Febrero")))
+    loaded = load(
+        "Mes;2019;2020\n"
+        + "".join(f"{m};10;{'' if m != 'Enero' else 9}\n" for m in ("Enero", "Febrero"))
+    )
     assert "2019 has only 2 months" in loaded.warnings
 
 
@@ -200,18 +241,38 @@ def test_a_title_gives_the_day_of_a_count(load, title, day):
 SINGLE_AGES = "".join(f"{age};{1000 - 10 * age}\n" for age in range(85))
 
 DOUBTS = {
-    "sex in code": ("sexo;edad;2020\n1;0+;5\n2;0+;6\n", "sexes.1=male", {"sexes.1": "male", "sexes.2": "female"}),
+    "sex in code": (
+        "sexo;edad;2020\n1;0+;5\n2;0+;6\n",
+        "sexes.1=male",
+        {"sexes.1": "male", "sexes.2": "female"},
+    ),
     "mark in doubt": ("Edad;2020\n0-4;8.237\n5+;9.711\n", "decimal=", {"decimal": ","}),
-    "last age jumps": ("Edad;2020\n" + SINGLE_AGES + "85;900\n", "85 and over", {"last_age": "open"}),
+    "last age jumps": (
+        "Edad;2020\n" + SINGLE_AGES + "85;900\n",
+        "85 and over",
+        {"last_age": "open"},
+    ),
     "last age falls": ("Edad;2020\n" + SINGLE_AGES, "read as closed", {"last_age": "closed"}),
-    "unknown parts": ("Tipo;Edad;2020\nA;0-4;5\nB;0-4;60\nA;5+;1\nB;5+;9\n", "sum=Tipo", {"sum": "Tipo"}),
-    "one part only": ("Zona;Edad;2020\nUrbana;0-4;5\nUrbana;5+;6\n", "select.Zona", {"select.Zona": "Urbana"}),
+    "unknown parts": (
+        "Tipo;Edad;2020\nA;0-4;5\nB;0-4;60\nA;5+;1\nB;5+;9\n",
+        "sum=Tipo",
+        {"sum": "Tipo"},
+    ),
+    "one part only": (
+        "Zona;Edad;2020\nUrbana;0-4;5\nUrbana;5+;6\n",
+        "select.Zona",
+        {"select.Zona": "Urbana"},
+    ),
     "two definitions": (
         "Tipo;Edad;2020\nDe facto;0-4;5\nDe jure;0-4;6\nDe facto;5+;7\nDe jure;5+;8\n",
         "select.Tipo",
         {"select.Tipo": "De facto"},
     ),
-    "five years or six": ("Edad;2010-2015\n0-4;5\n5+;6\n", "period_end", {"period_end": "excluded"}),
+    "five years or six": (
+        "Edad;2010-2015\n0-4;5\n5+;6\n",
+        "period_end",
+        {"period_end": "excluded"},
+    ),
 }
 
 

@@ -86,7 +86,9 @@ def test_fewer_ages_replace_a_slice_only_on_request(db, file):
 
 def test_blocks_of_a_large_file_join_up_and_rows_keep_their_numbers(file, monkeypatch):
     monkeypatch.setattr(text, "BLOCK_BYTES", 500)
-    rows = "".join(f"deaths,CHL,male,{y},{a},{y + a}\n" for y in range(1800, 2000) for a in range(3))
+    rows = "".join(
+        f"deaths,CHL,male,{y},{a},{y + a}\n" for y in range(1800, 2000) for a in range(3)
+    )
     assert read(file(HEADER + rows)).cells == {
         ("CHL", "male", str(y), str(a)): y + a for y in range(1800, 2000) for a in range(3)
     }
@@ -95,7 +97,9 @@ def test_blocks_of_a_large_file_join_up_and_rows_keep_their_numbers(file, monkey
 
 
 def test_a_title_empty_rows_and_decimal_commas_are_accepted(file):
-    content = "Deaths;;\n\n" + deaths(("0-4", "1#5"), ("5+", 90)).replace(",", ";").replace("#", ",")
+    content = "Deaths;;\n\n" + deaths(("0-4", "1#5"), ("5+", 90)).replace(",", ";").replace(
+        "#", ","
+    )
     assert read(file(content + ";;;;;\n")).ages() == {"0-4": 1.5, "5+": 90}
 
 
@@ -105,14 +109,30 @@ def test_points_that_look_like_thousands_are_a_warning(file):
 
 def test_a_frame_with_a_view_s_columns_loads_back(db, tmp_path):
     frame = pd.DataFrame(
-        {"kind": "migration", "dataset": "border", "area": "CHL-x", "area_name": "'=X", "parent": "CHL"}
+        {
+            "kind": "migration",
+            "dataset": "border",
+            "area": "CHL-x",
+            "area_name": "'=X",
+            "parent": "CHL",
+        }
         | {"sex": "total", "period_start": pd.Timestamp("2020"), "period_end": pd.Timestamp("2021")}
-        | {"year": 2020, "age_start": [0, None], "age_end": [5, None], "value": [-3.5, 2], "load_id": 7}
+        | {
+            "year": 2020,
+            "age_start": [0, None],
+            "age_end": [5, None],
+            "value": [-3.5, 2],
+            "load_id": 7,
+        }
         | {"flow": "net", "visitors": True}
     )
     assert db.load(frame).dataset == "border"
     stored = db.show("migration")
-    assert (stored.value.sum(), stored.visitors.all(), db.show("areas", code="CHL-x").name.item()) == (-1.5, True, "=X")
+    assert (
+        stored.value.sum(),
+        stored.visitors.all(),
+        db.show("areas", code="CHL-x").name.item(),
+    ) == (-1.5, True, "=X")
     frame.to_parquet(tmp_path / "f.parquet")
     frame.to_csv(tmp_path / "f.csv", index=False)
     rows = [list(frame), *frame.astype(object).where(frame.notna(), "").to_numpy().tolist()]
@@ -139,7 +159,11 @@ def test_a_large_revision_is_pointed_out_but_not_refused(cli, file):
 
 def test_json_is_all_that_goes_to_standard_output(cli, file):
     summary = json.loads(cli("load", file(GOOD), "--json").stdout)
-    assert (summary["dataset"], summary["files"][0]["new"], summary["dry_run"]) == ("main", 1, False)
+    assert (summary["dataset"], summary["files"][0]["new"], summary["dry_run"]) == (
+        "main",
+        1,
+        False,
+    )
 
 
 def test_a_dry_run_explains_and_its_spec_serves_next_year(cli, file):
@@ -148,7 +172,9 @@ def test_a_dry_run_explains_and_its_spec_serves_next_year(cli, file):
     dry = cli("load", file(table), *options, "--dry-run", "--write-spec", "spec.toml")
     assert 'Sex, from "sexo": female, male.' in dry.stderr
     assert not Path("demodb.sqlite").exists()
-    assert cli("load", file(table), "--spec", "spec.toml", "--period", 2021, "--strict").exit_code == 0
+    assert (
+        cli("load", file(table), "--spec", "spec.toml", "--period", 2021, "--strict").exit_code == 0
+    )
     (load,) = json.loads(cli("show", "loads", "--format", "json").stdout)
     assert json.loads(load["options"])["spec"]["sexes"] == {"1": "male", "2": "female"}
 

@@ -90,7 +90,10 @@ def test_mexico_s_coded_ages_give_lexis_triangles(load, spec):
 
 
 def test_mexico_s_4098_is_98_years_and_4998_unknown(load):
-    rows = [f"{sex},{code},99,99,2015,2015,99,99,9999" for sex, code in ((1, 4098), (1, 4998), (9, 3098))]
+    rows = [
+        f"{sex},{code},99,99,2015,2015,99,99,9999"
+        for sex, code in ((1, 4098), (1, 4998), (9, 3098))
+    ]
     expected = {("male", "98"): 1, ("male", "unknown"): 1, ("unknown", "0"): 1}
     assert counted(load([MEXICO, *rows])) == expected
 
@@ -105,7 +108,9 @@ def test_country_counts_records_by_their_regions(load):
     assert load([CHILE, *(chile(*p) for p in PEOPLE)], country="CHL").areas == ["CHL-13101"]
 
 
-@pytest.mark.parametrize("spelling", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%d%m%Y", "%Y-%m-%d %H:%M:%S"])
+@pytest.mark.parametrize(
+    "spelling", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%d%m%Y", "%Y-%m-%d %H:%M:%S"]
+)
 def test_two_dates_need_no_spec(load, spelling):
     rows = [f"{n},{s},{b:{spelling}},{d:{spelling}}" for n, (s, b, d) in enumerate(PEOPLE)]
     loaded = load(["id,sex,date_of_birth,date_of_death", *rows], kind="deaths", area="CHL")
@@ -127,18 +132,32 @@ def test_every_age_has_both_triangles_so_that_jobs_find_no_gap(load):
 
 
 def test_an_age_with_an_unknown_birth_year_is_stored_whole(load):
-    rows = ["1,4040,1,6,2015,2015,1,1,1975", "1,4040,1,6,2015,2015,99,99,9999", "1,4041,1,6,2015,2015,1,1,1974"]
+    rows = [
+        "1,4040,1,6,2015,2015,1,1,1975",
+        "1,4040,1,6,2015,2015,99,99,9999",
+        "1,4041,1,6,2015,2015,1,1,1974",
+    ]
     assert counted(load([MEXICO, *rows])) == {("male", "40"): 2, ("male", "41 lower"): 1}
 
 
 def test_weights_are_summed(load):
     rows = ["year;sex;age;weight", "2020;F;30;1,5", "2020;F;30;2", "2020;M;31;0,25"]
-    assert counted(load(rows, kind="immigration", area="CHL")) == {("female", "30"): 3.5, ("male", "31"): 0.25}
+    assert counted(load(rows, kind="immigration", area="CHL")) == {
+        ("female", "30"): 3.5,
+        ("male", "31"): 0.25,
+    }
 
 
 def test_births_go_by_the_mother_s_age_and_not_the_father_s(load):
-    rows = ["fecha_nac,sexo,edad_madre,edad_padre", "2020-03-04,Mujer,25,40", "2020-05-06,Hombre,31,33"]
-    assert counted(load(rows, kind="births", area="CHL")) == {("female", "25"): 1, ("male", "31"): 1}
+    rows = [
+        "fecha_nac,sexo,edad_madre,edad_padre",
+        "2020-03-04,Mujer,25,40",
+        "2020-05-06,Hombre,31,33",
+    ]
+    assert counted(load(rows, kind="births", area="CHL")) == {
+        ("female", "25"): 1,
+        ("male", "31"): 1,
+    }
 
 
 def test_late_registrations_are_a_warning_and_period_leaves_them_out(load):

@@ -111,6 +111,8 @@ def test_regions_that_exceed_their_total_are_a_warning(load):
 
 
 def test_a_title_that_names_a_region_is_not_silently_the_country(tmp_path):
-    (path := tmp_path / "t.csv").write_text("Óbitos - Pará - 2010\nIdade;Total\n0;5\n1+;9\n", "utf-8")
+    (path := tmp_path / "t.csv").write_text(
+        "Óbitos - Pará - 2010\nIdade;Total\n0;5\n1+;9\n", "utf-8"
+    )
     assert '"Pará"' in read(path, area="BRA").warnings
     assert read(path, country="BRA").areas == ["BRA-para"]

@@ -55,7 +55,11 @@ def label(group):
 
 def read(source, *, spec=None, settings=None, **options):
     finder = AreaFinder(AreaTree(_countries()))
-    built = build_spec(read_spec(spec) if spec else {}, settings or {}, {k: str(v) for k, v in options.items() if v})
+    built = build_spec(
+        read_spec(spec) if spec else {},
+        settings or {},
+        {k: str(v) for k, v in options.items() if v},
+    )
     return Loaded(readers.read(source, built, finder), finder)
 
 

@@ -15,8 +15,14 @@ def _rows(template):
 
 _DIMENSIONS = {
     "Region": {"label": "country", "category": {"label": {"CL": "Chile"}}},
-    "Kjonn": {"label": "sex", "category": {"index": {"2": 1, "1": 0}, "label": {"1": "Males", "2": "Females"}}},
-    "Alder": {"label": "age", "category": {"index": ["0", "1"], "label": {"0": "0 years", "1": "1 year or older"}}},
+    "Kjonn": {
+        "label": "sex",
+        "category": {"index": {"2": 1, "1": 0}, "label": {"1": "Males", "2": "Females"}},
+    },
+    "Alder": {
+        "label": "age",
+        "category": {"index": ["0", "1"], "label": {"0": "0 years", "1": "1 year or older"}},
+    },
     "Tid": {"label": "year", "category": {"index": ["2020"]}},
 }
 _SHAPE = {"id": list(_DIMENSIONS), "size": [1, 2, 2, 1]}
@@ -43,32 +49,43 @@ SAMPLES = {
     "pc-axis": (
         'CHARSET="ANSI";\nMATRIX="x";\nTITLE="Defunciones; por "\n"sexo";\nTITLE[en]="Births";\n'
         'STUB="Sexo","Edad";\nHEADING="Año";\nVALUES("Sexo")="Hombres","Mujeres";\n'
-        'VALUES("Edad")="0 años",\n"1 y más años";\nVALUES("Año")="2020";\nDATA=\n10 2000\n8 3000;\n',
+        'VALUES("Edad")="0 años",\n"1 y más años";\nVALUES("Año")="2020";\n'
+        "DATA=\n10 2000\n8 3000;\n",
         {"area": "CHL"},
     ),
     "json-stat 2": (
-        json.dumps({"version": "2.0", "label": "Deaths", "dimension": _DIMENSIONS, "value": _VALUES} | _SHAPE),
+        json.dumps(
+            {"version": "2.0", "label": "Deaths", "dimension": _DIMENSIONS, "value": _VALUES}
+            | _SHAPE
+        ),
         {},
     ),
     "json-stat 1": (
-        json.dumps({"dataset": {"dimension": _DIMENSIONS | _SHAPE, "value": dict(enumerate(_VALUES))}}),
+        json.dumps(
+            {"dataset": {"dimension": _DIMENSIONS | _SHAPE, "value": dict(enumerate(_VALUES))}}
+        ),
         _DEATHS,
     ),
-    "eurostat": ("freq,unit,sex,age,geo\\TIME_PERIOD\t2019 \t2020 \n" + _rows("A,NR,{s},{a},CL\t: \t{v} p"), _DEATHS),
+    "eurostat": (
+        "freq,unit,sex,age,geo\\TIME_PERIOD\t2019 \t2020 \n" + _rows("A,NR,{s},{a},CL\t: \t{v} p"),
+        _DEATHS,
+    ),
     "sdmx-csv 1": (
         "DATAFLOW,LAST UPDATE,freq,unit,sex,age,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\n"
         + _rows("ESTAT:DEMO_MAGEC(1.0),01/02/24 23:00:00,A,NR,{s},{a},CL,2020,{v},"),
         {},
     ),
     "sdmx-csv with labels": (
-        "DATAFLOW,REF_AREA: Reference area,SEX: Sex,AGE: Age,TIME_PERIOD: Time,OBS_VALUE,UNIT_MULT\n"
+        "DATAFLOW,REF_AREA: Reference area,SEX: Sex,AGE: Age,TIME_PERIOD: "
+        "Time,OBS_VALUE,UNIT_MULT\n"
         + _rows("UN:DF(1.0),CHL: Chile,{s}: {sex},{a}: {age},2020,{v},0: Units"),
         _DEATHS,
     ),
     "undata": (
-        '"Country or Area","Year","Area","Sex","Age","Record Type","Source Year","Value","Value Footnotes"\n'
-        + _rows('"Chile","2020","Total","{sex}","{age}","Data tabulated by year of occurrence","2022","{v}","1"')
-        + _rows('"Chile","2020","Urban","{sex}","{age}","Data tabulated by year of occurrence","2022","7",""')
+        '"Country or Area","Year","Area","Sex","Age","Record Type","Source Year","Value",'
+        '"Value Footnotes"\n'
+        + _rows('"Chile","2020","Total","{sex}","{age}","By year of occurrence","2022","{v}","1"')
+        + _rows('"Chile","2020","Urban","{sex}","{age}","By year of occurrence","2022","7",""')
         + '\n"footnoteSeqID","Footnote"\n"1","Provisional."\n',
         _DEATHS,
     ),

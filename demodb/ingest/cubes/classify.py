@@ -140,6 +140,10 @@ def _meanings(facet: Facet, ages_announced: bool, account: Account) -> Coded[Mea
     labels = list(facet.labels.levels)
     letters = sexes.paired_letters(w for label in labels for w in words.key(label).split()[:8])
     plain = {label: meaning.of(label, letters) for label in labels}
+    fused = [t for t in labels if plain[t].age not in ("", t) and plain[t].age.isdecimal()]
+    if len(fused) < 3:
+        # The digit in "Population1" is a footnote's.
+        plain |= {label: plain[label]._replace(age="") for label in fused}
     aged = [
         label for label in labels if not plain[label].says_something or plain[label].age == label
     ]

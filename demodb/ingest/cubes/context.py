@@ -33,16 +33,20 @@ class Context:
                 return found, line
         return (self.sheet.sex, self.lines[-1]) if self.sheet.sex else None
 
+    def dated_lines(self) -> list[tuple[list[Period], str]]:
+        """The lines with a year, but not those that say when the file was made."""
+        own_first = self.lines[-1:] * bool(self.sheet.time) + self.lines
+        lines = [t for t in own_first if not words.find(t, "stamp") or meaning.measures_in(t)]
+        return [(found, line) for line in lines if (found := times.years_in_title(line))]
+
     def period(self) -> tuple[Period, str] | None:
         """The one period that the nearest line with a year gives."""
-        own_first = self.lines[-1:] * bool(self.sheet.time) + self.lines
-        for line in own_first:
-            if found := times.years_in_title(line):
-                return (found[0], line) if len(found) == 1 else None
-        return None
+        found, line = next(iter(self.dated_lines()), ([], ""))
+        return (found[0], line) if len(found) == 1 else None
 
     def day(self) -> tuple[int, int] | None:
-        return next(filter(None, map(times.day_in_title, self.lines)), None)
+        days = next(filter(None, map(times.days_in_title, self.lines)), set())
+        return min(days) if len(days) == 1 else None
 
 
 def contexts(cubes: Sequence[Cube]) -> list[Context]:

@@ -55,7 +55,7 @@ def read_sexes(found: Sorted, values: Values, spec: Spec, account: Account) -> C
     others = [f for f in facets[1:] if not facet.labels.determines(f.labels)]
     if others:
         raise one_of([facet, *others], "a sex")
-    known = sexes.read(facet.labels.levels, spec.sexes)
+    known = sexes.read(facet.labels.levels, sexes.legend(facet.heading) | spec.sexes)
     open_labels = [label for label, sex in known.items() if sex is None]
     guessed = sexes.by_convention(open_labels)
     totals = {label for label, sex in known.items() if sex is Sex.TOTAL}
@@ -201,6 +201,11 @@ def read_times(found: Sorted, spec: Spec, account: Account) -> Coded[Period | No
         return given[0] if given else None
 
     read = Coded.zip(*columns).recode(finest)
+    blank = Coded.zip(*(facet.labels for facet in facets)).where(lambda labels: not any(labels))
+    if blank.any() and any(read.levels) and facets[0].role != "mixed":
+        account.warn(
+            f"{facets[0].locate(int(blank.argmax()))}: numbers of no period were left out."
+        )
     if not any(read.levels):
         return None
     account.explain(f"Time, from {', '.join(dict.fromkeys(map(_source, facets)))}.")

@@ -201,6 +201,16 @@ def _period_of(table: _Table, spec: Spec, account: Account) -> Period:
     given, stated = periods.stated_period(spec), table.context.period()
     if stated and (given is None or table.context.is_one_of_several):
         account.assume("The period was taken from the title or the sheet's name.")
+        rivals = [
+            t
+            for found, t in table.context.dated_lines()
+            if not any(p.contains(stated[0]) for p in found)
+        ]
+        if rivals and not table.context.is_one_of_several:
+            account.warn(
+                f"The period {stated[0]} was taken from {quoted(stated[1])}, but "
+                f"{quoted(rivals[0])} has another. Give --period or --date."
+            )
         return stated[0]
     if given is None:
         raise DemodbError(

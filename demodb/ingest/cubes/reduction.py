@@ -22,6 +22,7 @@ from demodb.ingest.observations import (
 )
 from demodb.ingest.spec import Spec
 from demodb.model.ages import ALL_AGES
+from demodb.model.terms import Sex
 
 _UNNAMED = (COLUMNS, HEADINGS, CATEGORIES, SHEET, TITLE)
 
@@ -80,7 +81,24 @@ def reduce(facts: Facts, spec: Spec, account: Account) -> tuple[Facts, list[str]
                 f"The file holds only {_shown(part)} of {_called(name)}, which was loaded as the "
                 f"whole. {_select(name, part[0])} confirms it."
             )
+    _check_unread_columns(facts, account)
     return facts, summed + ["repeated rows"] * bool(spec.repeated)
+
+
+def _check_unread_columns(facts: Facts, account: Account) -> None:
+    """A column that is not understood, beside those of a sex, would pass for both sexes."""
+    if COLUMNS not in facts.others or facts.others[COLUMNS].role != "unknown":
+        return
+    labels, is_total = facts.others[COLUMNS].labels, facts.sexes.where(Sex.TOTAL.__eq__)
+    unread = is_total & labels.where(bool) & ~any_in_group(labels.codes, ~is_total)
+    if unread.any() and not is_total.all():
+        label = labels[int(unread.argmax())].split(PATH)[-1]
+        account.warn(
+            f"{facts.locate(int(unread.argmax()))}: {quoted(label)} was read as both sexes "
+            "together. "
+            f"Give --set {quoted(f'labels.{label}=total')} to confirm, or =female, =male or "
+            "=ignore."
+        )
 
 
 def _take_total(facts: Facts, name: str, account: Account) -> Facts:
@@ -118,7 +136,7 @@ def _take_total(facts: Facts, name: str, account: Account) -> Facts:
         left_out = _shown(labels.take(dropped).levels)
         account.assume(f"Of {_called(name)}, {which} was taken, and not {left_out}.")
     partial = ~replaced & ~is_total & labels.where(bool) & by_age
-    if partial.any() and facts.others[name].role == "part":
+    if partial.any() and (is_total & by_age).any() and facts.others[name].role == "part":
         account.warn(
             f"{facts.locate(int(partial.argmax()))}: {_called(name)} has no total here, so "
             f"{_shown(labels.take(partial).levels)} stood in for it. "

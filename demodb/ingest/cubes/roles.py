@@ -66,7 +66,9 @@ def role_of(facet: Facet, spec: Spec) -> str:
         return "part"
     are_times = _share(telling, times.is_time) > 0.5
     if said == "part":
-        is_dated_month = are_times and not any(label.isdecimal() for label in telling)
+        is_dated_month = are_times and not any(
+            re.fullmatch(r"\d{4}(\D+\d{4})?", t) for t in telling
+        )
         return "period" if is_dated_month else said
     if (said == "age" or has_stem(heading, "age")) and ages.are_ages(labels, announced=True):
         return "age"
@@ -91,7 +93,8 @@ def role_of(facet: Facet, spec: Spec) -> str:
         return "measure"
     if said in ("age", "sex", "period") and telling:
         # The labels cannot be read as that, which is for the reader of that dimension to say.
-        return "unknown" if said == "period" else said
+        is_meant = names_a_dimension(heading, wholly=True) and any(map(str.isdigit, telling[0]))
+        return said if said != "period" or is_meant else "unknown"
     is_country = _share(
         telling, lambda label: len(label) > 2 and not label.isdigit() and country_named(label)
     )

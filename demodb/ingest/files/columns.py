@@ -4,7 +4,7 @@ import io
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -120,10 +120,13 @@ class Delimited(Columns):
                 ),
             )
 
-        try:
-            table = read(block)
-        except pa.ArrowInvalid:
-            lines = (line for line in block.split(b"\n") if line.strip(b' \t\r\x1a",;|'))
+        table, blank = None, self.separator.encode() * (len(names) - 1)
+        if not blank or not (block.startswith(blank) or b"\n" + blank in block):
+            with suppress(pa.ArrowInvalid):
+                table = read(block)
+        if table is None:
+            nothing = b' \t\r\x1a"' + self.separator.encode()
+            lines = (line for line in block.split(b"\n") if line.strip(nothing))
             try:
                 table = read(b"\n".join(lines) + b"\n")
             except pa.ArrowInvalid:
@@ -132,7 +135,7 @@ class Delimited(Columns):
 
     def _numbered(self) -> Iterator[tuple[int, list[str]]]:
         rows = islice(enumerate(self.file.rows(), 1), self.skipped, None)
-        return ((number, row) for number, row in rows if len(row) > 1 or "".join(row).strip())
+        return ((number, row) for number, row in rows if "".join(row).strip())
 
     def row_number(self, index: int) -> int:
         found = next(islice(self._numbered(), index, None), None)
@@ -140,7 +143,7 @@ class Delimited(Columns):
 
     def _refusal(self) -> DemodbError:
         for number, row in self._numbered():
-            if len(row) != len(self.header) and "".join(row).strip():
+            if len(row) != len(self.header):
                 return DemodbError(
                     f"{self.name}, row {number}: {len(row)} cells under {len(self.header)} "
                     "column names."

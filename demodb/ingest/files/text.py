@@ -116,10 +116,14 @@ class TextFile:
             return "\t" if self.spec.separator == "tab" else self.spec.separator
         if declared := re.match(r'"?sep=([\t -!#-~])"?\s', self.head):
             return declared[1]
-        scores = {}
+        scores, splits_first = {}, False
         for mark in _SEPARATORS:
-            rows = islice(self._split(self.head[:200_000], mark), _SAMPLE_ROWS)
+            rows = [r for r in islice(self._split(self.head[:200_000], mark), _SAMPLE_ROWS) if r]
             widths = Counter(len(row) for row in rows if len(row) > 1)
+            is_even = len(rows) > 1 and widths[len(rows[0])] >= max(len(rows) - 1, 2)
+            if is_even and len(rows[0]) > 2 and not splits_first:
+                return mark
+            splits_first |= bool(rows) and len(rows[0]) > 1
             scores[mark] = max(widths.values(), default=0)
         lines = sum(bool(line.strip()) for line in self.head[:200_000].split("\n")[:_SAMPLE_ROWS])
         # Commas also stand in numbers and prose, so the other marks come first.
@@ -141,7 +145,10 @@ class TextFile:
 
     @cached_property
     def first_rows(self) -> list[list[str]]:
-        rows = islice(self._split(self.head, self.separator), _SAMPLE_ROWS)
+        if "\n" not in self.head:
+            next(self.blocks(), None)
+        rows = list(islice(self._split(self.head, self.separator), _SAMPLE_ROWS))
+        limits.check(self.name, max(map(len, rows), default=0), limits.COLUMNS, "columns")
         return [[cell.strip() for cell in row] for row in rows]
 
     def rows(self) -> Iterator[list[str]]:

@@ -40,6 +40,10 @@ _WPP_COLUMNS = {
 }
 
 
+def _squeezed(heading: str) -> str:
+    return re.sub(r"[\s_]", "", heading.partition(": ")[0].lower())
+
+
 class _Long:
     """A grid with one row of headings and, down to the first blank row, one of data."""
 
@@ -56,8 +60,8 @@ class _Long:
             raise DemodbError(f"{grid.name} has no rows.")
 
     def at(self, *headings: str) -> int | None:
-        lower = [heading.lower() for heading in self.header]
-        return next((lower.index(h.lower()) for h in headings if h.lower() in lower), None)
+        own = [_squeezed(heading) for heading in self.header]
+        return next((own.index(name) for name in map(_squeezed, headings) if name in own), None)
 
     def labels(self, column: int) -> Coded[str]:
         return self.grid.coded(self.grid.codes[self.rows, column])
@@ -268,7 +272,7 @@ def _wpp(table: _Long, spec: Spec, account: Account) -> Cube:
     values = {}
     for at, heading in enumerate(table.header):
         for pattern, measure in _WPP_COLUMNS.items():
-            if found := re.fullmatch(pattern, heading, re.IGNORECASE):
+            if found := re.fullmatch(pattern, _squeezed(heading), re.IGNORECASE):
                 unit = "" if measure in ("mx", "srb") or "per" in measure else "thousands"
                 values[at] = f"{measure} {found[1] or ''} {unit}".strip()
     if not values:
@@ -285,9 +289,9 @@ def _wpp(table: _Long, spec: Spec, account: Account) -> Cube:
 
 def _wpp_age(cells: tuple[str, ...]) -> str:
     label, start, span = cells
-    if not start.isdecimal() or not re.fullmatch(r"-1|\d+", span):
-        return label
-    return f"{start}+" if span == "-1" else f"{start}-{int(start) + int(span) - 1}"
+    if re.fullmatch(r"\d{1,3}", start) and re.fullmatch(r"\d{1,3}", span):
+        return f"{start}-{int(start) + int(span) - 1}"
+    return f"{start.partition('.')[0]}+" if start and re.search("[-−(]", span) else label
 
 
 def _wpp_title(table: _Long) -> list[str]:
@@ -297,21 +301,22 @@ def _wpp_title(table: _Long) -> list[str]:
     return ["1 January"] * ("1january" in table.grid.file.lower())
 
 
+def reader_for(header: Sequence[str]) -> Callable[[_Long, Spec, Account], Cube] | None:
+    names = set(map(_squeezed, header))
+    if header and re.fullmatch(r"\w+(,\w+)+\\\w+", header[0]):
+        return _eurostat_tsv
+    if {"obsvalue", "timeperiod"} <= names:
+        return _sdmx
+    if {"TIME", "GEO", "Value"} <= set(header):
+        return _eurostat_labelled
+    if {"countryorarea", "value"} <= names:
+        return _undata
+    return _wpp if {"locid", "location", "time", "variant"} <= names else None
+
+
 def read(grid: Grid, spec: Spec, account: Account) -> Cube | None:
     """The grid as one of these formats, if its header is one of theirs."""
     for top, header in enumerate(grid.first_rows[:30]):
-        names = {heading.partition(": ")[0].lower() for heading in header}
-        reader: Callable[[_Long, Spec, Account], Cube] | None = None
-        if header and re.fullmatch(r"\w+(,\w+)*\\\w+", header[0]) and "," in header[0]:
-            reader = _eurostat_tsv
-        elif {"obs_value", "time_period"} <= names:
-            reader = _sdmx
-        elif {"TIME", "GEO", "Value"} <= set(header):
-            reader = _eurostat_labelled
-        elif {"country or area", "value"} <= names:
-            reader = _undata
-        elif {"locid", "location", "time", "variant"} <= names:
-            reader = _wpp
-        if reader:
+        if reader := reader_for(header):
             return reader(_Long(grid, top), spec, account)
     return None

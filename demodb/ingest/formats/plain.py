@@ -46,6 +46,11 @@ def recognises(header: Sequence[str]) -> bool:
     )
 
 
+def lacks_time(header: Sequence[str]) -> bool:
+    """Whether a header is just like the plain form's, and leaves the period to a title."""
+    return recognises(header) and not set(_names(header)) & {"kind", *TIME_COLUMNS}
+
+
 def read(source: Columns, spec: Spec, account: Account) -> Observations:
     names = [
         "" if spec.role_of(heading) == "ignore" else name

@@ -28,7 +28,8 @@ class Meaning(NamedTuple):
 
 
 def _paths() -> tuple[str, ...]:
-    return (*words.entries("multipliers"), *words.entries("measures"), *_SEX_WORDS, "total")
+    telling = (*words.entries("multipliers"), *words.entries("measures"), *_SEX_WORDS)
+    return (*telling, "total", "headings/sex", "levels/no_variant")
 
 
 def measures_in(label: str) -> list[str]:
@@ -66,7 +67,11 @@ def of(label: str, letters: Mapping[str, Sex] | None = None) -> Meaning:
     for path, start, end in words.scan(tokens, _paths()):
         table, _, name = path.partition("/")
         if table == "multipliers":
-            multiplier = float(name)
+            # "Towns of 100 thousand" is no unit.
+            is_amount = float(name) > 1 and start and re.fullmatch(r"\d{1,3}", tokens[start - 1])
+            multiplier = (
+                multiplier if is_amount and "(" not in pieces[start].string else float(name)
+            )
         elif table == "measures":
             measures.append(name)
         elif table == "sex":
@@ -86,7 +91,9 @@ def of(label: str, letters: Mapping[str, Sex] | None = None) -> Meaning:
         measure = one_measure([*measures, RATE])
     meaning = Meaning(sex, "", _written(pieces, time), measure, multiplier)
     rest = _written(pieces, spare) if meaning.says_something else words.clean(label)
-    if meaning.says_something and (ages.parse(rest) or words.is_unknown(rest)):
+    if len(spare) < len(pieces) and ages.parse(age_text := _written(pieces, spare)):
+        return meaning._replace(age=age_text)
+    if meaning.says_something and words.is_unknown(rest):
         return meaning._replace(age=rest)
     filler = words.phrases("filler")
     return meaning if all(tokens[at] in filler for at in spare) else meaning._replace(rest=rest)

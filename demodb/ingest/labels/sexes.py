@@ -16,7 +16,7 @@ def word(label: str) -> Sex | None:
     """The sex that a label spells out, as in "Mujeres", "Sexo masculino" and "1. Hombre"."""
     spare = words.phrases("headings/sex") | words.phrases("total")
     whole = words.key(label)
-    bare = " ".join(w for w in whole.split() if w not in spare and not re.fullmatch(r"\d\d?", w))
+    bare = " ".join(w for w in re.sub(r"^\d\d? ", "", whole).split() if w not in spare)
     for sex in (Sex.TOTAL, Sex.FEMALE, Sex.MALE):
         if whole in words.phrases(f"sex/{sex}") or bare in words.phrases(f"sex/{sex}"):
             return sex
@@ -61,6 +61,12 @@ def code(label: str) -> str:
     """A code without its padding, so that 01 and 1.0 are 1."""
     found = re.fullmatch(r"0*([0-9]+)(\.0+)?", label.strip())
     return found[1] if found else fold(label)
+
+
+def legend(heading: str) -> dict[str, Sex]:
+    """The codes that a heading such as "Sexo (1=Hombre, 2=Mujer)" explains."""
+    pairs = re.findall(r"\b(\d)\s*[=:.-]\s*([^\W\d]+)", heading)
+    return {number: sex for number, text in pairs if (sex := word(text))}
 
 
 def by_convention(labels: Iterable[str]) -> dict[str, Sex]:

@@ -15,6 +15,9 @@ FIRST_YEAR, LAST_YEAR = 1700, 2200
 _YEAR = r"(1[7-9]\d\d|2[01]\d\d|2200)"
 _NUMERIC_DAY = re.compile(rf"(\d\d?)([/.-]) ?(\d\d?)\2 ?{_YEAR}")
 _CLOCK = re.compile(r"[ t]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z|[+-]00:?00)?$")
+_DOTTED_DAY = re.compile(
+    r"(?:\b(?:am|zum|per|stichtag):? |\b(?=\d+\.\d+\.\d{4}))(\d\d?)\.(\d\d?)\.", re.I
+)
 _YEAR_AND_TWO = re.compile(rf"{_YEAR} ?[-/] ?(\d\d)")
 
 
@@ -119,17 +122,15 @@ def _in_words(text: str) -> Period | None:
     return None
 
 
-def day_in_title(title: str) -> tuple[int, int] | None:
-    """The month and day in a title such as "Population on 1 January"."""
-    if found := re.search(r"\b(\d\d?)\.(\d\d?)\.(?!\d{1,3}\b)", title):
-        return (int(found[2]), int(found[1])) if _day(2001, int(found[2]), int(found[1])) else None
+def days_in_title(title: str) -> set[tuple[int, int]]:
+    """The months and days in a title such as "Population on 1 January"."""
+    days = {(int(m), int(d)) for d, m in _DOTTED_DAY.findall(title)}
     tokens = [t for t in words.key(title).split() if t not in words.phrases("time_filler")]
     for at, token in enumerate(tokens):
-        if month := words.month_number(token):
-            for near in (tokens[at - 1] if at else "", *tokens[at + 1 : at + 2]):
-                if re.fullmatch("[0-9]{1,2}", near) and _day(2001, month, int(near)):
-                    return month, int(near)
-    return None
+        near = [t for t in (tokens[at - 1] * bool(at), *tokens[at + 1 : at + 2]) if t.isdecimal()]
+        if (month := words.month_number(token)) and (near := [t for t in near if len(t) < 3]):
+            days.add((month, int(near[0])))
+    return {day for day in days if _day(2001, *day)}
 
 
 def years_in_title(title: str) -> list[Period]:

@@ -29,6 +29,8 @@ def entry(path: str = "") -> Any:
 def clean(label: str) -> str:
     """A label on one line, without footnote marks, and mended if it was encoded twice."""
     text = " ".join(label[:LABEL_CHARACTERS].split())
+    if re.fullmatch(r"([^\W\d] ){3,}[^\W\d]", text):
+        text = text.replace(" ", "")
     if "Ã" in text:
         with suppress(UnicodeError):
             text = text.encode("cp1252").decode()
@@ -102,6 +104,9 @@ def is_any_total(label: str) -> bool:
     text = re.sub(r"^[\d\W_]+|^[A-Z]\d\d-[A-Z]\d\d\W+", "", label)
     if is_total(text) or is_one(text, "national"):
         return True
+    first, _, last = key(text).rpartition(" ")
+    if last in phrases("total") and heading_role(first) in ("age", "sex", "part"):
+        return re.search(r"\s[-–:]\s", text) is not None
     return begins(text, "total_prefix") and not find(text, "remainder")
 
 
@@ -122,7 +127,10 @@ def _trimmings(words: list[str], spare: dict[str, int]) -> list[tuple[int, int]]
 @lru_cache(maxsize=4096)
 def heading_role(heading: str) -> str | None:
     """What a heading says of the labels under it: an entry of ``[headings]``."""
-    return next((role for role in entry("headings") if find(heading, f"headings/{role}")), None)
+    roles = [role for role in entry("headings") if find(heading, f"headings/{role}")]
+    if len(roles) > 1 and roles[0] == "ignore" and not is_one(heading, "headings/ignore"):
+        roles.pop(0)
+    return {"name": "area"}.get(roles[0], roles[0]) if roles else None
 
 
 def month_number(word: str) -> int | None:

@@ -1,5 +1,6 @@
 """Counts batches of records by area, sex, year, age and Lexis triangle."""
 
+import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,7 +15,9 @@ from pyarrow import compute as pc
 
 from demodb.errors import DemodbError
 from demodb.ingest import limits
+from demodb.ingest.account import Account
 from demodb.ingest.files.columns import Batch, Columns, Dictionary
+from demodb.ingest.numbers import NumberReader
 from demodb.ingest.observations import Codes, Mask, Values
 from demodb.ingest.records import dates, fields
 from demodb.ingest.records.fields import AMBIGUOUS, UNKNOWN
@@ -25,6 +28,7 @@ NO_AGE, NO_TRIANGLE = OLDEST_AGE, 2
 SHAPE = (1_000_000, 4000, 64, NO_AGE + 1, 3)
 """Of the number that stands for a cell: area, year, sex, age and triangle."""
 _WORKERS = 2
+_BAD_WEIGHT = "the weight is no number of zero or more, or its decimal mark is not the others'."
 _ADVICE = {
     "age": " For coded ages give records.age_codes in a spec.",
     "age_unit": " Say what each code means, as in --set records.units.1=years.",
@@ -51,6 +55,10 @@ class _BadCellError(Exception):
         self.field, self.row, self.problem = field, row, problem
 
 
+def _row_of_batch(row: int) -> str:
+    return f"\0{row}"
+
+
 def _summed(cells: Codes, weights: Values | None) -> tuple[Codes, Values]:
     codes, distinct = pd.factorize(cells)
     return distinct, np.bincount(codes, weights, len(distinct)).astype(float)
@@ -62,7 +70,8 @@ class Counting:
     ) -> None:
         self.source, self.places, self.layout = source, places, layout
         self.order: str | None = None
-        self.spec_order = spec.date_order
+        self.spec, self.account = spec, Account()
+        self.decimal = "." if source.separator in (",", "") else None
         self.orders: dict[str, str | None] = {}
         readers: dict[str, Callable[[str], Any]] = {
             "sex": str,
@@ -125,7 +134,7 @@ class Counting:
             n: [self.source.text(c) for c in pc.unique(columns[n])[:5000].to_pylist()]
             for n in dated
         }
-        self.orders = {name: fields.order_of(cells[name], self.spec_order) for name in dated}
+        self.orders = {name: fields.order_of(cells[name], self.spec.date_order) for name in dated}
         shown = next((order for order in self.orders.values() if order in ("dmy", "mdy")), None)
         self.orders = {name: order or shown for name, order in self.orders.items()}
         self.order = shown
@@ -253,15 +262,17 @@ class Counting:
     def _weights(self, columns: dict[str, Any]) -> Values | None:
         if (column := columns.get("weight")) is None:
             return None
-        try:
-            weights = np.asarray(column.cast(pa.float64()))
-        except pa.ArrowException:
-            texts = pd.Series(
-                [self.source.text(cell).replace(",", ".") for cell in column.to_pylist()]
-            )
-            weights = pd.to_numeric(texts, errors="coerce").to_numpy(float)
+        if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
+            weights = np.asarray(column.cast(pa.float64(), safe=False))
+        else:
+            try:
+                texts = pc.utf8_trim_whitespace(pc.fill_null(column.cast(pa.string()), ""))
+                weights = NumberReader(
+                    self.spec, self.account, _row_of_batch, usual=self.decimal, is_exact=True
+                ).read(texts)
+            except (DemodbError, pa.ArrowException) as error:
+                row = re.search(r"\0(\d+)", str(error))
+                raise _BadCellError("weight", int(row[1]) if row else 0, _BAD_WEIGHT) from None
         if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
-            raise _BadCellError(
-                "weight", int(bad.argmax()), "the weight is no number of zero or more."
-            )
+            raise _BadCellError("weight", int(bad.argmax()), _BAD_WEIGHT)
         return weights

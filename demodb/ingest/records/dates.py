@@ -43,7 +43,9 @@ def full_dates(column: Any, order: str | None) -> Codes | None:
             number += digit
         parts[part], at = number, at + _WIDTHS[part]
     day = parts["m"] * 100 + parts["d"]
-    is_valid &= _IS_DAY.take(day, mode="clip") & (parts["y"] >= FIRST_YEAR) & (parts["y"] <= LAST_YEAR)
+    is_valid &= (
+        _IS_DAY.take(day, mode="clip") & (parts["y"] >= FIRST_YEAR) & (parts["y"] <= LAST_YEAR)
+    )
     numbers = np.zeros(len(column), np.int32)
     numbers[is_full] = (parts["y"] * 10_000 + day) * is_valid
     return numbers

@@ -1,7 +1,8 @@
 """Tells a file of records from a table, and finds its columns."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 from demodb.errors import DemodbError
 from demodb.ingest.account import listed
@@ -55,64 +56,67 @@ def _field(heading: str, labels: list[str], are_births: bool) -> str | None:
     for part in ("year", "month", "day"):
         if _says(heading, part) and 2 * sum(map(str.isdecimal, labels)) > len(labels):
             return prefix + part
-    if role == "sex" or (role is None and 2 * sum(bool(sexes.word(t)) for t in labels[:20]) > len(labels[:20])):
+    if role == "sex" or (
+        role is None and 2 * sum(bool(sexes.word(t)) for t in labels[:20]) > len(labels[:20])
+    ):
         return "sex"
     if _says(heading, "weight") and not _says(heading, "birth"):
         return "weight"
     return "area" if role == "area" else None
 
 
-def guess(
-    name: str, header: list[str], sample: list[list[str]], spec: Spec
-) -> tuple[dict[str, Any], list[str]] | None:
-    """The layout of a file that seems to have a row for each event, and its unexplained numbers."""
+class Guess(NamedTuple):
+    fields: dict[str, str]
+    unexplained: list[str]
+    """The columns of numbers that might yet be counts."""
+
+
+def _is_count(heading: str) -> bool:
+    """Whether a heading over numbers announces counts, which records do not have."""
+    said = meaning.of(heading)
+    if said.age or said.sex or said.time or words.is_any_total(heading):
+        return True
+    is_code = words.heading_role(heading) in ("code", "ignore", "part")
+    return said.says_something and not said.rest and not is_code
+
+
+def _are_numbers(labels: list[str]) -> bool:
+    return 2 * sum(label[0].isdigit() and not label[-1].isalpha() for label in labels) > len(labels)
+
+
+def guess(name: str, header: list[str], sample: list[list[str]], spec: Spec) -> Guess | None:
+    """The layout of a file that seems to have a row for each event."""
     rows = [row for row in sample if len(row) == len(header)]
-    if len(header) < 2 or not rows or "value" in spec.columns.values() or len(header) > 500:
-        return None
-    if not all(header[1:]) or len(set(header)) < len(header):
-        return None
-    if any((said := meaning.of(heading)).sex or (said.age and said.age == heading) for heading in header):
-        return None
-    are_births = spec.kind == "births"
-    found: dict[str, list[str]] = {}
-    numeric, counts = [], False
-    for at, heading in enumerate(header):
-        labels = [label for label in dict.fromkeys(row[at] for row in rows) if label]
-        field = (
-            None
-            if spec.role_of(heading) in ("ignore", "other")
-            else _field(heading, labels, are_births)
-        )
-        if field:
-            found.setdefault(field, []).append(heading)
-        elif labels and 2 * sum(
-            label[0].isdigit() and not label[-1].isalpha() for label in labels
-        ) > len(labels):
-            said = meaning.of(heading)
-            is_code = words.heading_role(heading) in ("code", "ignore", "part")
-            counts |= (said.says_something and not said.rest and not is_code) or words.is_any_total(
-                heading
-            )
-            counts |= said.says_something and bool(said.age or said.sex or said.time)
-            numeric += [] if is_code else [heading]
-    is_dated = "birth_date" in found and ("date" in found or "year" in found)
-    if not is_dated:
-        if counts or not (
-            "age" in found or "birth_date" in found or {"birth_year", "birth_month"} <= found.keys()
-        ):
-            return None
-        known = [header.index(heading) for headings in found.values() for heading in headings]
-        repeats = len({tuple(row[at] for at in known) for row in rows}) < len(rows)
-        if numeric and not (repeats or "date" in found or "birth_month" in found):
-            return None
-        if "sex" not in found and "date" not in found and not repeats:
-            return None
-    layout = {
-        field: _one(name, field, headings, spec)
-        for field, headings in found.items()
-        if field != "area" or (spec.country and not spec.area)
+    columns = {
+        heading: [label for label in dict.fromkeys(row[at] for row in rows) if label]
+        for at, heading in enumerate(header[:500])
+        if heading and spec.role_of(heading) not in ("ignore", "other")
     }
-    return layout, [] if is_dated else numeric
+    named = [heading for heading in header if heading]
+    is_unnamed = any(row[at] for row in rows for at in range(1, len(header)) if not header[at])
+    if is_unnamed or len(set(named)) < max(len(named), 2) or "value" in spec.columns.values():
+        return None
+    if any(sexes.word(h) or times.is_time(h) or meaning.of(h).age == h for h in columns):
+        return None
+    found: dict[str, list[str]] = defaultdict(list)
+    for heading, labels in columns.items():
+        found[_field(heading, labels, spec.kind == "births") or ""].append(heading)
+    numeric = [heading for heading in found.pop("", []) if _are_numbers(columns[heading])]
+    unexplained = [h for h in numeric if words.heading_role(h) not in ("code", "ignore", "part")]
+    if "birth_date" in found and found.keys() & {"date", "year"}:
+        unexplained = []
+    else:
+        known = [header.index(heading) for headings in found.values() for heading in headings]
+        repeat = len({tuple(row[at] for at in known) for row in rows}) < len(rows)
+        is_individual = repeat or "date" in found or "birth_month" in found
+        has_age = "age" in found or "birth_date" in found or "birth_month" in found
+        if any(map(_is_count, numeric)) or not has_age:
+            return None
+        if not is_individual and (numeric or "sex" not in found):
+            return None
+    if not spec.country or spec.area:
+        found.pop("area", None)
+    return Guess({field: _one(name, field, own, spec) for field, own in found.items()}, unexplained)
 
 
 def _one(name: str, field: str, headings: list[str], spec: Spec) -> str:

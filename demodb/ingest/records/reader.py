@@ -46,6 +46,11 @@ def read(source: Columns, spec: Spec, account: Account) -> Observations:
     tally = counting.count()
     if not tally.rows:
         raise DemodbError(f"{name} has no records.")
+    if counting.account.decimal_doubt:
+        account.warn(
+            f'The weights were read with "{counting.account.settled["decimal"]}" as their decimal '
+            "mark. Give --set decimal=. or --set decimal=, to settle it."
+        )
     if counting.order:
         account.settled["date_order"] = counting.order
     account.explain("Fields: " + ", ".join(f"{f} = {layout.places[f]}" for f in places) + ".")

@@ -40,6 +40,12 @@ def is_group(label: str) -> bool:
     return bool(_GROUP_CODE.fullmatch(label) or words.find(label, "areas/groups"))
 
 
+def is_nuts_code(label: str, country: str) -> bool:
+    """Eurostat's codes of regions begin with their country's."""
+    is_shaped = re.fullmatch("[A-Z]{2}[0-9A-Z]{1,3}", label) is not None
+    return is_shaped and country_named(label[:2]) == country != country_named(label)
+
+
 def _without_prefix(name: str) -> str:
     parts = name.split()
     while len(parts) > 1 and words.is_one(parts[0], "areas/prefixes"):

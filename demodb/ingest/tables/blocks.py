@@ -33,7 +33,9 @@ def find_blocks(cells: Cells, spec: Spec) -> list[Block]:
     data = np.flatnonzero(is_data)
     if not len(data):
         return []
-    column_numbers |= {r for r in used[~is_data[used]].tolist() if _are_column_numbers(cells.line(r))}
+    column_numbers |= {
+        r for r in used[~is_data[used]].tolist() if _are_column_numbers(cells.line(r))
+    }
     others = np.array([row for row in used[~is_data[used]] if row not in column_numbers], int)
     gaps: dict[int, list[int]] = {}
     for row, following in zip(others.tolist(), np.searchsorted(data, others).tolist(), strict=True):
@@ -104,7 +106,7 @@ def _data_rows(cells: Cells) -> tuple[Mask, set[int]]:
 
 
 def _is_footnote(line: list[str]) -> bool:
-    if len(line) == 2 and len(line[0]) <= 3 and len(line[1].split()) > 3:
+    if len(line) == 2 and (line[0].endswith(":") or len(line[0]) <= 3 < len(line[1].split())):
         return True
     return len(line) <= 3 and is_note(line[0]) and not re.match(r"\d", line[0])
 
@@ -145,13 +147,13 @@ def _is_header(cells: Cells, row: int, opens: bool, previous: int | None) -> boo
     stub = [
         cells.text(row, c) for c in filled if types[c] == TEXT and c < (types == NUMBER).argmax()
     ]
+    is_named |= any(names_a_dimension(text, wholly=True) for text in stub)
     if is_named or (len(steps) >= 3 and len(set(steps)) == 1 and abs(steps[0]) in (1, 5, 10)):
         return True
-    if not opens or any(ages.parse(text) for text in stub):
+    if not opens or any(ages.parse(text) or words.is_total(text) for text in stub):
         return False
-    return not _is_labelled(cells, row, previous) or (
-        not stub and filled[0] > cells.filled(previous or 0)[0]
-    )
+    has_no_stub = not stub and bool(cells.types[row + 1 : row + 4, : filled[0]].any())
+    return has_no_stub or not _is_labelled(cells, row, previous)
 
 
 def _is_labelled(cells: Cells, row: int, previous: int | None) -> bool:
@@ -210,6 +212,10 @@ class _Gap:
         filled = self.cells.filled(row)
         first = self.cells.text(row, filled[0])
         if len(filled) > 1:
+            # A title with the separator in it falls into a few cells.
+            is_prose = len(first.split()) > 3 and meaning.of(first).says_something
+            if is_prose and filled[-1] == len(filled) - 1 < self.zone.sum() - 1:
+                return True
             return len(filled) == 2 and (first.endswith(":") or is_note(first))
         spans = [m for m in self.cells.grid.merges if m[:2] == (row, filled[0])]
         zone = np.flatnonzero(self.zone)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from demodb.ingest.labels import ages
+from demodb.ingest.labels import ages, words
 from demodb.ingest.tables.cells import Cells
 
 Labels = list[list[str]]
@@ -50,7 +50,18 @@ def spread(cells: Cells, rows: Sequence[int], labels: Labels, columns: Sequence[
             has_children = all(any(below[n] for below in spread[depth + 1 :]) for n in (at - 1, at))
             if not (row_labels[at] or merged[depth][at] or starts_anew) and has_children:
                 row_labels[at] = row_labels[at - 1]
+    _join_leading_totals(spread)
     return spread
+
+
+def _join_leading_totals(spread: Labels) -> None:
+    """Of several columns that say only "Total", each belongs to the group that follows it."""
+    stacks = [[text for text in stack if text] for stack in zip(*spread, strict=True)]
+    totals = [at for at, stack in enumerate(stacks) if len(stack) == 1 and words.is_total(stack[0])]
+    if len(totals) > 1 and all(at + 1 < len(stacks) and len(stacks[at + 1]) > 1 for at in totals):
+        for at in totals:
+            for row in spread:
+                row[at] = row[at + 1] if row[at + 1] == stacks[at + 1][0] else ""
 
 
 def _is_spacer(cells: Cells, rows: Sequence[int], column: int) -> bool:

@@ -150,7 +150,10 @@ def _restarts(labels: Sequence[str], sorts: Sequence[str], row: int) -> bool:
     before = nearest(range(row - 1, max(row - 50, -1), -1))
     after = nearest(range(row + 1, min(row + 50, len(labels))))
     if before is None and after is not None:
-        return not any(map(str.isdigit, labels[row])) or after == 0 or after >= 10
+        starts = (nearest(range(r, r + 1)) for r in range(row, min(row + 300, len(labels))))
+        return after == min(start for start in starts if start is not None) and (
+            after == 0 or after >= 10 or NAME in sorts[row + 1 :]
+        )
     return after is not None and before is not None and after <= before
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from demodb.ingest.cubes import roles
 from demodb.ingest.files.grid import column_letters
-from demodb.ingest.labels import ages, meaning, times, words
+from demodb.ingest.labels import ages, meaning, sexes, times, words
 from demodb.ingest.observations import Codes, group_numbers
 from demodb.ingest.spec import Spec
 from demodb.ingest.tables.cells import MARK, NUMBER, TEXT, Cells
@@ -72,6 +72,10 @@ def _use(cells: Cells, at: int, heading: str, data: Codes, types: Codes, *, is_f
     labels = _labels(cells, at, data)
     if role == "ignore" and not said.says_something:
         return IGNORED
+    if sexes.legend(heading):
+        return STUB
+    if said.measure in meaning.NO_INPUT and not is_first and not role:
+        return VALUE
     is_value = bool(
         said.sex
         or said.age
@@ -101,7 +105,8 @@ def _use(cells: Cells, at: int, heading: str, data: Codes, types: Codes, *, is_f
     is_aged = role == "age" or roles.has_stem(heading, "age")
     if is_aged and ages.are_ages(labels, announced=True):
         return STUB
-    if role == "period" and all(times.is_time(t) or ages.special(t) for t in labels[:50]):
+    dated = sum(map(times.is_time, labels[:50])) / max(len(labels[:50]), 1)
+    if (role == "period" and dated >= 0.5) or (dated == 1 and 3 * len(labels) <= len(types)):
         return STUB
     if (role == "sex" or roles.has_stem(heading, "sex")) and len(labels) <= 6:
         return STUB

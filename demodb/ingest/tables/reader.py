@@ -69,7 +69,25 @@ def _cubes(grid: Grid, spec: Spec, account: Account) -> list[Cube]:
             if cube := _Table(cells, block, header, panel, spec, account).cube():
                 cube.titles, cube.caption = above[number]
                 cubes.append(cube)
+    if cubes and not spec.multiplier:
+        _check_notes(cells, cubes, account)
     return cubes
+
+
+def _check_notes(cells: Cells, cubes: list[Cube], account: Account) -> None:
+    """A unit in a footnote may be that of the table, or of something else."""
+    titles = {line for cube in cubes for line in cube.titles}
+    for row in np.flatnonzero((cells.types != 0).sum(axis=1) == 1)[-40:].tolist():
+        line = " ".join(cells.line(row)[0].split())
+        is_below = not (cells.types[row:] == NUMBER).any()
+        if (is_note(line) or is_below) and line not in titles:
+            multiplier = meaning.of(line).multiplier or 1
+            if multiplier > 1 and not any(meaning.of(title).multiplier for title in titles):
+                account.warn(
+                    f"{cells.grid.name}, row {row + 1}: a note speaks of units of {multiplier:,g}, "
+                    f"but the numbers were taken as they stand. Give --set multiplier=1 or "
+                    f"multiplier={multiplier:.0f}."
+                )
 
 
 def _titles(
@@ -82,7 +100,7 @@ def _titles(
     for row in reversed(block.titles[-30:]):
         own = [cells.text(row, c) for c in cells.filled(row) if c in columns] or cells.line(row)
         if not is_note(own[0]):
-            lines += [" ".join(own)] if len(own) == 2 and len(own[0]) < 30 else own
+            lines += [" ".join(own)] if len(own) <= 3 and len(set(own)) == len(own) else own
     return [" ".join(line.split()) for line in lines]
 
 
@@ -194,7 +212,11 @@ class _Table:
         unfolded: list[tuple[Column, Coded[str]]] = []
         for number, (stub, labels) in enumerate(found):
             takes_headings = number == 0 and is_heading.any()
-            if takes_headings or (stub.role is None and outline.is_mixed(labels.take(~is_heading))):
+            if takes_headings or (
+                stub.role is None
+                and words.heading_role(stub.heading) != "part"
+                and outline.is_mixed(labels.take(~is_heading))
+            ):
                 texts = [labels.levels[code] for code in labels.codes.tolist()]
                 for at in np.flatnonzero(is_heading).tolist():
                     row = int(self.rows[at])
