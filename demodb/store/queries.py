@@ -21,7 +21,9 @@ _READING_ACTIONS = (
 )
 _HARMLESS = ((sqlite3.SQLITE_UPDATE, "sqlite_master"), (sqlite3.SQLITE_PRAGMA, "table_info"))
 _NO_FAULT_OF_THE_QUERY = ("SQLITE_INTERRUPT", "SQLITE_BUSY", "SQLITE_CORRUPT")
-_REFUSED = re.compile("not authorized|denied|read-?only|read-write|one statement|multiple commands")
+_REFUSED = re.compile(
+    "not authorized|denied|read-?only|read-write|one statement|multiple commands|INTO is not"
+)
 _STEPS_BETWEEN_CALLS = 1_000_000
 
 

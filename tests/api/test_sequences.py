@@ -1,16 +1,8 @@
 """After any sequence of operations, what is current is what the surviving loads give afresh."""
 
+import random
+
 import pandas as pd
-from hypothesis import HealthCheck, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import (
-    RuleBasedStateMachine,
-    initialize,
-    invariant,
-    precondition,
-    rule,
-    run_state_machine_as_test,
-)
 
 import demodb
 from demodb.store.views import BY_RELEASE
@@ -22,19 +14,24 @@ RESULTS = ("indicators", "life_tables")
 IDS = ("load_id", "result_id", "version")
 SEXES = ("female", "male")
 
-cells = st.tuples(st.sampled_from([2020, 2021]), st.sampled_from(SEXES))
-deliveries = st.dictionaries(cells, st.sampled_from([1, 2, 3]), min_size=1, max_size=3)
+CELLS = [(year, sex) for year in (2020, 2021) for sex in SEXES]
+SEEDS, STEPS, CHECK_EVERY = (1, 2), 30, 10
 
 
-class Office(RuleBasedStateMachine):
-    """The model is a list of deliveries: for some years and sexes, a multiple of the deaths."""
+class Office:
+    """A state machine. Its model is the loads that stand: multiples of some cells' deaths."""
 
-    def __init__(self, empty, copies, done):
-        super().__init__()
-        self.empty, self.copies, self.done = empty, copies, done
+    def __init__(self, empty, copies, seed):
+        self.empty, self.copies, self.random = empty, copies, random.Random(seed)
         self.target = copies.of(empty)
         self.db = demodb.connect(self.target)
-        self.loads, self.releases, self.parameters = {}, {}, None
+        self.loads, self.releases, self.parameters, self.done = {}, {}, None, set()
+        self.db.load(office.population(2020, 2021))
+
+    def step(self):
+        operations = (self.load, self.retract, self.change_parameters, self.run, self.release)
+        self.random.choices(operations, weights=(5, 3, 2, 2, 1))[0]()
+        self.check_inputs()
 
     def expected(self):
         """Each year and sex as the last surviving load has it."""
@@ -44,14 +41,9 @@ class Office(RuleBasedStateMachine):
     def frame(delivery):
         return pd.concat(office.deaths(year, n, [sex]) for (year, sex), n in delivery.items())
 
-    @initialize(delivery=deliveries)
-    def begin(self, delivery):
-        self.db.load(office.population(2020, 2021))
-        self.load(delivery)
-        self.db.run("life-table")
-
-    @rule(delivery=deliveries)
-    def load(self, delivery):
+    def load(self):
+        cells = self.random.sample(CELLS, self.random.randint(1, 3))
+        delivery = {cell: self.random.randint(1, 3) for cell in cells}
         changes = not delivery.items() <= self.expected().items()
         revises = bool(delivery.keys() & self.expected().keys())
         number = self.db.load(self.frame(delivery)).files[0].load_id
@@ -60,17 +52,16 @@ class Office(RuleBasedStateMachine):
             self.loads[number] = delivery
             self.done.add("revision" if revises else "load")
 
-    @precondition(lambda self: self.loads)
-    @rule(choice=st.integers(0, 9))
-    def retract(self, choice):
-        number = list(self.loads)[choice % len(self.loads)]
-        (retraction,) = self.db.retract(number)
-        del self.loads[number]
-        self.done.update(n for n in ("restored", "removed", "kept") if getattr(retraction, n))
+    def retract(self):
+        if self.loads:
+            (retraction,) = self.db.retract(number := self.random.choice(list(self.loads)))
+            del self.loads[number]
+            self.done.update(n for n in ("restored", "removed", "kept") if getattr(retraction, n))
 
-    @rule(ax=st.sampled_from(["uniform", "constant-hazard", None]))
-    def change_parameters(self, ax):
+    def change_parameters(self):
+        ax = self.random.choice(["uniform", "constant-hazard", None])
         if ax is None and self.parameters:
+            self.done.add("drop")
             self.db.drop("trial")
             self.parameters = None
         elif ax:
@@ -78,26 +69,23 @@ class Office(RuleBasedStateMachine):
             self.parameters = {"ax": ax}
             self.db.run("life-table", variant="trial", parameters=self.parameters)
 
-    @rule()
     def run(self):
         self.done.add("run")
         self.db.run("life-table")
 
-    @rule()
     def release(self):
         self.done.add("release")
         self.db.release(name := f"r{len(self.releases)}")
         self.releases[name] = snapshot(self.target, INPUTS + RESULTS)
 
-    @invariant()
-    def the_current_deaths_are_those_of_the_surviving_loads(self):
+    def check_inputs(self):
         query = "SELECT year, sex, SUM(value), MAX(load_id) FROM deaths GROUP BY year, sex"
         rows = execute(self.target, query)
         single = office.deaths(sexes=["male"]).value.sum()
         assert {(year, sex): total / single for year, sex, total, _ in rows} == self.expected()
         assert {row[3] for row in rows} <= self.loads.keys()
 
-    def teardown(self):
+    def check_all(self):
         self.db.run()
         fresh = demodb.connect(other := self.copies.of(self.empty))
         fresh.load(office.population(2020, 2021))
@@ -117,17 +105,13 @@ class Office(RuleBasedStateMachine):
 
 def test_any_sequence_ends_as_a_fresh_database_and_keeps_its_releases(target, request, tmp_path):
     done, copies = set(), Copies(request, tmp_path)
-    examples = settings(
-        max_examples=8, stateful_step_count=20, suppress_health_check=list(HealthCheck)
-    )
-    run_state_machine_as_test(lambda: Office(target, copies, done), settings=examples)
+    for seed in SEEDS:
+        machine = Office(target, copies, seed)
+        for number in range(1, STEPS + 1):
+            machine.step()
+            if number % CHECK_EVERY == 0:
+                machine.check_all()
+        done |= machine.done
     assert done == {
-        "load",
-        "revision",
-        "restored",
-        "removed",
-        "kept",
-        "parameters",
-        "run",
-        "release",
+        *("load", "revision", "restored", "removed", "kept", "parameters", "drop", "run", "release")
     }

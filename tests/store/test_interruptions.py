@@ -62,6 +62,7 @@ class Trial:
         assert again.exit_code == 0, again.output
         assert self.state(target) == self.new
         assert not is_upgrade or demodb.connect(target).verify().findings == []
+        self.copies.discard(target)
         return "old" if state == self.old else "new"
 
 

@@ -6,6 +6,8 @@ import sqlite3
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 
+from sqlalchemy import make_url
+
 from demodb.store.views import views
 
 TIMES = ("loaded_at", "retracted_at", "started_at", "finished_at", "created_at")
@@ -68,6 +70,12 @@ class Copies:
             return str(shutil.copy(target, self.unused("sqlite")))
         server = self.request.getfixturevalue("postgres")
         return server.url(server.new_database(execute(target, "SELECT current_database()")[0][0]))
+
+    def discard(self, target):
+        """Hundreds of copies would otherwise fill the server's disk."""
+        if is_postgres(target):
+            server = self.request.getfixturevalue("postgres")
+            server.execute(f"DROP DATABASE {make_url(target).database} WITH (FORCE)")
 
     def unused(self, kind):
         if kind == "sqlite":
