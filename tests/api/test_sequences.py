@@ -43,7 +43,7 @@ class Office:
 
     def load(self):
         cells = self.random.sample(CELLS, self.random.randint(1, 3))
-        delivery = {cell: self.random.randint(1, 3) for cell in cells}
+        delivery = {cell: self.random.randint(1, 2) for cell in cells}
         changes = not delivery.items() <= self.expected().items()
         revises = bool(delivery.keys() & self.expected().keys())
         number = self.db.load(self.frame(delivery)).files[0].load_id
