@@ -24,11 +24,6 @@ def digest_of(record: object) -> str:
     return hashlib.sha256(json.dumps(record).encode()).hexdigest()
 
 
-def with_notes(checksum: int, notes: str) -> int:
-    """A result's checksum, from that of its rows. It stays a signed 64-bit number."""
-    return checksum ^ zlib.crc32(notes.encode())
-
-
 def _code(text: object) -> float:
     return np.nan if text is None else float(zlib.crc32(str(text).encode()))
 

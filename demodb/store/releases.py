@@ -29,7 +29,7 @@ def seal(connection: Connection, name: str, moment: Moment) -> tuple[int, str]:
     Stored seals depend on this very recipe.
     """
     digest = hashlib.sha256(json.dumps([name, *moment]).encode())
-    names = ("id", "variant", "dataset", "version", "fingerprint", "checksum")
+    names = ("id", "variant", "dataset", "version", "fingerprint", "checksum", "notes")
     query = select(*RESULT.c[names]).where(current_after(moment.run)).order_by(RESULT.c.id)
     count = 0
     for row in connection.execute(query):

@@ -47,6 +47,7 @@ EDITS = {
     f"DELETE FROM _lineage WHERE result_id = {OLD} AND slice_id = 1": "match its fingerprint",
     f"DELETE FROM _result WHERE id = {CURRENT}": "not those that it published",
     "UPDATE _release SET last_run = 3 WHERE name = 'first'": 'release "first": it no longer holds',
+    f"UPDATE _result SET notes = 'None.' WHERE id = {OLD}": 'release "first": it no longer holds',
     "DROP VIEW deaths": "deaths: it is missing",
 }
 

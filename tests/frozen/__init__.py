@@ -7,7 +7,7 @@ FOLDER = Path(__file__).parent
 
 
 def path_of(revision):
-    return FOLDER / f"{revision}.sqlite.xz"
+    return FOLDER / f"{revision}.db.xz"
 
 
 def thaw(revision, folder):
