@@ -169,13 +169,15 @@ class Presenting(Running):
         """How many of the results a run would replace. A release is as it was, and has none."""
         from demodb.jobs.engine.batch import FAILED
 
-        if reader.moment or not found.results:
-            return 0
-        codes = sorted({result.area for result in found.results})
-        few = codes if len(codes) <= _AREAS_SURVEYED_BY_NAME else []
-        problems = self._within(reader.store).run(area=few, dry_run=True).problems
-        due = {_identity(problem) for problem in problems if problem.state in (STALE, FAILED)}
-        stale = sum(_identity(result) in due for result in found.results)
+        stale = 0
+        for job, variant, dataset, results in () if reader.moment else found.batches:
+            codes = sorted({result.area for result in results})
+            few = codes if len(codes) <= _AREAS_SURVEYED_BY_NAME else []
+            survey = self._within(reader.store).run(
+                job, variant=variant, dataset=dataset, area=few, dry_run=True
+            )
+            due = {_identity(p) for p in survey.problems if p.state in (STALE, FAILED)}
+            stale += sum(_identity(result) in due for result in results)
         if stale:
             reader.remarks.append(
                 f"Warning: this holds {counted(stale, 'stale result')}. See `demodb status`."

@@ -64,14 +64,14 @@ def test_exported_inputs_load_back_to_the_same_slices_and_regions(any_db, tmp_pa
     assert stored(fresh) == stored(any_db) and len(stored(fresh)) == 17
     regions = [set(db.show("areas", parent="CHL").itertuples(False)) for db in (fresh, any_db)]
     assert regions[0] == regions[1]
-    assert sum(f.new + f.revised for f in any_db.load(*paths).files) == 0
+    assert sum(f.new + f.revised for f in any_db.load(*paths, strict=True).files) == 0
 
 
 def test_every_view_that_has_rows_goes_to_parquet_with_its_types(any_db, tmp_path):
     load_registry(any_db)
     any_db.run()
     any_db.release("first")
-    for view in (v for v in views() if "_by_" not in v or v == "deaths_by_release"):
+    for view in (v for v in views() if not v.endswith(("_history", "_by_release")) or "life" in v):
         if len(shown := any_db.show(view)):
             assert any_db.export(view, tmp_path / f"{view}.parquet") == len(shown)
     table = parquet.read_table(tmp_path / "life_tables_history.parquet").to_pylist()

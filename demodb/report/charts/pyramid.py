@@ -24,7 +24,7 @@ from demodb.report.reader import Filters, NoDataError, Row, listing
 
 STABLE = "stable"
 _DRAWN_UP_TO = 100
-"""An open group is spread up to this age, or over one group's width if it starts later."""
+"""An open group is spread up to this age, and over five years at least."""
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,14 @@ def _dates(request: Request) -> tuple[str | None, str | None]:
     return (asked[0] if asked else None), (asked[1] if len(asked) > 1 else request.outline)
 
 
+def _top(open_group: Row) -> int:
+    return int(max(open_group.age_start + 5, _DRAWN_UP_TO))
+
+
 def _bars(rows: Sequence[Row], width: int) -> tuple[list[int], list[int], list[float]]:
     """Where each group starts and ends, and its people per `width` years of age."""
     starts = [row.age_start for row in rows]
-    ends = [r.age_end or max(r.age_start + width, _DRAWN_UP_TO) for r in rows]
+    ends = [r.age_end or _top(r) for r in rows]
     sizes = [row.value * width / (b - a) for row, a, b in zip(rows, starts, ends, strict=True)]
     return starts, ends, sizes
 
@@ -150,8 +154,9 @@ def _notes(t: Language, shape: _Shape, outline: _Shape | None) -> list[str]:
     drawn = [row for rows in sides.values() for row in rows]
     if opens := sorted({ages_of(row) for row in drawn if row.age_end is None}):
         notes.append(t("The last age group is {ages}.", ages=" / ".join(opens)))
-        if any(row.age_end is None and row.age_start < _DRAWN_UP_TO - 5 for row in drawn):
-            notes.append(t("Its hatched bar is spread up to age {age}.", age=_DRAWN_UP_TO))
+        last = min((row for row in drawn if row.age_end is None), key=_top)
+        if last.age_start <= _DRAWN_UP_TO:
+            notes.append(t("Its hatched bar is spread up to age {age}.", age=_top(last)))
     if len({row.age_end - row.age_start for row in drawn if row.age_end}) > 1:
         notes.append(t("Age groups differ in width: the area of a bar shows its people."))
     for each in filter(None, (shape, outline)):

@@ -1,4 +1,4 @@
-"""A workbook: the data on the first sheet, then its sources and the meaning of its columns."""
+"""A workbook: the data on the first sheet, and on the second its sources and columns."""
 
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -107,7 +107,7 @@ def _data(book: _Book, extract: Extract) -> None:
 
 def _sources(book: _Book, extract: Extract) -> None:
     sheet, found = book.book.add_worksheet("Sources"), extract.provenance
-    for place, width in enumerate((16, 22, 34, 26, 18, 18, 18)):
+    for place, width in enumerate((22, 22, 34, 26, 18, 18, 18)):
         sheet.set_column(place, place, width)
     about = {
         "View": f"{extract.view.name}: {extract.view.meaning}",
@@ -141,6 +141,7 @@ def _sources(book: _Book, extract: Extract) -> None:
         ("Files loaded", "Load|Dataset|File|Loaded|Format|SHA-256", loads),
         ("Results", "Job|Variant|Dataset|Years|Versions|Method version|Runs|Parameters", results),
         (f"Warnings ({len(warnings)} of {len(found.warnings)})", "Results|Areas|Warning", warnings),
+        ("Columns", "Column|Meaning", [(c.name, c.meaning) for c in extract.columns]),
     ):
         if lines:
             row = book.lines(sheet, row + 1, [[title]], book.bold)
@@ -159,11 +160,6 @@ def write(extract: Extract, path: Path) -> None:
         try:
             _data(book, extract)
             _sources(book, extract)
-            sheet = book.book.add_worksheet("Columns")
-            sheet.set_column(0, 0, 24)
-            sheet.set_column(1, 1, 110)
-            book.lines(sheet, 0, [("Column", "Meaning")], book.heading)
-            book.lines(sheet, 1, [(column.name, column.meaning) for column in extract.columns])
             book.book.close()
         except FileCreateError as error:
             raise error.args[0] from None
