@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -169,8 +170,8 @@ class Presenting(Running):
         """How many of the results a run would replace. A release is as it was, and has none."""
         from demodb.jobs.engine.batch import FAILED
 
-        stale = 0
-        for job, variant, dataset, results in () if reader.moment else found.batches:
+        stale, current = 0, replace(found, results=[r for r in found.results if r.is_current])
+        for job, variant, dataset, results in () if reader.moment else current.batches:
             codes = sorted({result.area for result in results})
             few = codes if len(codes) <= _AREAS_SURVEYED_BY_NAME else []
             survey = self._within(reader.store).run(

@@ -167,3 +167,12 @@ def test_memory_does_not_grow_with_the_rows(db, tmp_path, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.5 * peaks[1]
+
+
+def test_a_stale_result_is_exported_with_a_warning(db, cli):
+    load_registry(db, sexes=["male"])
+    db.run("life-table")
+    export = ("--db", db._location, "export", "life_tables", "--output", "t.csv", "--overwrite")
+    assert "stale" not in cli(*export).stderr
+    load_registry(db, sexes=["male"], level=2)
+    assert "holds 1 stale result." in cli(*export).stderr
