@@ -35,15 +35,15 @@ def write_records(path: Path, count: int) -> None:
             csv.write_csv(table, file, options)
 
 
-def _load(path: Path, count: int) -> float:
-    """The shorter of two loads, each into a database of its own."""
+def _load(path: Path, count: int) -> tuple[float, float]:
+    """The wall time and the processor time of the shorter of two loads."""
     times = []
     for attempt in range(2):
         db = demodb.connect(path.with_suffix(f".{attempt}.sqlite"))
         db.init()
-        start = time.perf_counter()
+        start, used = time.perf_counter(), time.process_time()
         db.load(path, kind="deaths", area="CHL")
-        times.append(time.perf_counter() - start)
+        times.append((time.perf_counter() - start, time.process_time() - used))
         if (stored := db.sql("select sum(value) as n from deaths").n.item()) != count:
             raise AssertionError(f"{stored} of {count} records were stored")
     return min(times)
@@ -60,8 +60,8 @@ def measure() -> list[Figure]:
         write_records(many, RECORDS)
         write_records(few, RECORDS // 10)
         reading, _ = in_fresh_process(_read, many)
-        loading, peak = in_fresh_process(_load, many, RECORDS)
-        tenth, _ = in_fresh_process(_load, few, RECORDS // 10)
+        (loading, work), peak = in_fresh_process(_load, many, RECORDS)
+        (_, tenth), _ = in_fresh_process(_load, few, RECORDS // 10)
     return [
         Figure(
             "Ten million death records: load over pyarrow's read",
@@ -71,9 +71,9 @@ def measure() -> list[Figure]:
         ),
         Figure("Ten million death records: peak memory", peak, at_most=500, unit="MB"),
         Figure(
-            "Ten times the records: time",
-            loading / tenth,
-            f"{loading:.2f} s and {tenth:.2f} s",
+            "Ten times the records: processor time",
+            work / tenth,
+            f"{work:.2f} s and {tenth:.2f} s",
             at_most=12,
         ),
     ]

@@ -22,6 +22,7 @@ WORKBOOK_CELLS = 20_000_000
 WORKBOOK_MEMORY = 4096 * MEGABYTE
 WORKBOOK_SECONDS = 300
 TABLES = 5000
+LABELS = 500_000
 DIMENSIONS = 200
 SHARE_LEFT_OUT = 0.05
 """Of a published file's slices, those that may contradict themselves before it is refused."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from demodb.ingest.cubes.cube import Facet
 from demodb.ingest.labels import ages, meaning, sexes, times, words
@@ -37,6 +38,7 @@ def has_stem(heading: str, role: str) -> bool:
     return any(w.endswith(stems) or w.startswith(stems) for w in words.key(heading).split())
 
 
+@lru_cache(maxsize=65536)
 def names_a_dimension(label: str, *, wholly: bool = False) -> bool:
     """Whether a label is like "Grupo de edad" or "Provincia", and not like "Distrito Capital".
 

@@ -95,6 +95,10 @@ def from_rows(name: str, rows: Iterable[Sequence[str]]) -> Grid:
 
 
 def from_text(text: TextFile) -> Grid:
+    lines = 0
+    for block in text.blocks(quoted=False):
+        lines += block.count(b"\n")
+        limits.check(text.name, lines, limits.ROWS, "rows in a table")
     return from_rows(text.name, text.rows())
 
 

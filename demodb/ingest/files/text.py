@@ -61,7 +61,7 @@ class TextFile:
                 f"{self.name} is not text, a workbook, Parquet, gzip or zip, or its encoding is "
                 "unusual (--set encoding=NAME)."
             )
-        if not self.head.strip(" \t\n\0") and content.is_all_in_head:
+        if not self.head.strip(" \t\n\0"):
             raise NoTableError(f"{self.name} is empty.")
 
     def decode(self, data: bytes) -> str:

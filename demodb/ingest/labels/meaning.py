@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 from demodb.ingest.labels import ages, sexes, times, words
@@ -27,6 +28,7 @@ class Meaning(NamedTuple):
         return bool(self.sex or self.age or self.time or self.measure or self.multiplier)
 
 
+@cache
 def _paths() -> tuple[str, ...]:
     telling = (*words.entries("multipliers"), *words.entries("measures"), *_SEX_WORDS)
     return (*telling, "total", "headings/sex", "levels/no_variant")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from demodb.ingest.labels import words
 from demodb.model.terms import Sex, fold
@@ -12,6 +13,7 @@ _OTHER_LETTERS = dict.fromkeys(("t", "b", "as", "mf"), Sex.TOTAL) | dict.fromkey
 )
 
 
+@lru_cache(maxsize=65536)
 def word(label: str) -> Sex | None:
     """The sex that a label spells out, as in "Mujeres", "Sexo masculino" and "1. Hombre"."""
     spare = words.phrases("headings/sex") | words.phrases("total")

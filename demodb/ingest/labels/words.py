@@ -99,6 +99,7 @@ def is_total(label: str) -> bool:
     return is_one(label, "total")
 
 
+@lru_cache(maxsize=65536)
 def is_any_total(label: str) -> bool:
     """Also "All causes", "00 Total" and "Total nacional"."""
     text = re.sub(r"^[\d\W_]+|^[A-Z]\d\d-[A-Z]\d\d\W+", "", label)
@@ -110,12 +111,17 @@ def is_any_total(label: str) -> bool:
     return begins(text, "total_prefix") and not find(text, "remainder")
 
 
+@lru_cache(maxsize=65536)
 def is_unknown(label: str) -> bool:
     """Also "Edad ignorada" and "9. Sin especificar"."""
-    named = phrases("headings/age") | phrases("headings/sex") | phrases("filler")
     words = [word for word in key(label).split() if not word.isdigit()]
-    rests = (" ".join(words[start:end]) for start, end in _trimmings(words, named))
+    rests = (" ".join(words[start:end]) for start, end in _trimmings(words[:12], _around_unknown()))
     return any(rest in phrases("unknown") for rest in rests)
+
+
+@cache
+def _around_unknown() -> dict[str, int]:
+    return phrases("headings/age") | phrases("headings/sex") | phrases("filler")
 
 
 def _trimmings(words: list[str], spare: dict[str, int]) -> list[tuple[int, int]]:

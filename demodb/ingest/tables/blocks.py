@@ -87,7 +87,12 @@ def _data_rows(cells: Cells) -> tuple[Mask, set[int]]:
     small = ((wholes >= 0) & (wholes <= 130)).sum(axis=1)
     steps = np.isin(np.diff(wholes, axis=1), (1, 5)) & (wholes[:, :-1] >= 0)
     gap_above = np.concatenate([[True], ~is_data[:-1]])
-    doubtful = (years > 0) & (2 * years >= numeric) & (gap_above | (years > 2) | (years == numeric))
+    doubtful = (years > 0) & (years == numeric)
+    if doubtful.sum() > limits.TABLES:
+        # These are the rows of a long table, whose counts happen to look like years.
+        firsts = cells.grid.codes[np.arange(len(types)), (types != BLANK).argmax(axis=1)]
+        doubtful &= cells.grid.coded(firsts).where(names_a_dimension)
+    doubtful |= (years > 2) & (2 * years >= numeric)
     doubtful |= (numeric > 0) & (small >= numeric - 1) & (gap_above | (steps.sum(axis=1) >= 3))
     doubtful |= gap_above | (filled <= 3) & (types[np.arange(len(types)), last] == TEXT)
     column_numbers, seen = set(), set[tuple[str, ...]]()
@@ -147,7 +152,7 @@ def _is_header(cells: Cells, row: int, opens: bool, previous: int | None) -> boo
     stub = [
         cells.text(row, c) for c in filled if types[c] == TEXT and c < (types == NUMBER).argmax()
     ]
-    is_named |= any(names_a_dimension(text, wholly=True) for text in stub)
+    is_named |= opens and any(names_a_dimension(text, wholly=True) for text in stub)
     if is_named or (len(steps) >= 3 and len(set(steps)) == 1 and abs(steps[0]) in (1, 5, 10)):
         return True
     if not opens or any(ages.parse(text) or words.is_total(text) for text in stub):

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from demodb.ingest import numbers
+from demodb.ingest import limits, numbers
 from demodb.ingest.files.grid import Grid
 from demodb.ingest.labels import words
 from demodb.ingest.observations import Codes
@@ -26,6 +26,7 @@ class Cells:
         for code in np.flatnonzero(numbers.matches(texts, r"^\W*\pL[\pL .'´]{2,18}\W*$")):
             if words.is_one(grid.texts[code], "page"):
                 types[code] = BLANK
+        limits.check(grid.name, int((types == TEXT).sum()), limits.LABELS, "different labels")
         self.types = types[grid.codes]
         if spec.rows:
             first, _, last = spec.rows.partition("-")
