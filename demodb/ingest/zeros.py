@@ -36,7 +36,9 @@ def write_zeros(
             is_proven = key in proven and key.kind is not Kind.NET_MIGRATION
             if is_sparse or (is_proven and (source.only_blanks or not layout.missing)):
                 blanks = source.only_blanks and (is_proven or spec.absent == "zero")
-                layout = filled(layout, blanks, key.kind is not Kind.BIRTHS and is_sparse)
+                layout = filled(
+                    layout, blanks, key.kind is not Kind.BIRTHS and spec.absent == "zero"
+                )
             elif _has_holes(layout):
                 gapped.append(key)
         if layout != piece.layout:

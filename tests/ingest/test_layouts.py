@@ -135,6 +135,20 @@ LAYOUTS = {
     "summary groups": "Edad;Año;Hombres;Mujeres\n0-14;2020;360;345\n10 y más;2020;670;780\n"
     + lines("{a};2020;{m};{f}"),
     "in thousands": "Deaths (thousands), 2020\nAge,Males,Females\n" + lines("{a},0.{m},0.{f}"),
+    "a digit for a footnote": "Defunciones 2020\nEdad;Total1;Sexo;\n;;Hombres;Mujeres\n"
+    + lines("{a};{t};{m};{f}"),
+    "sex fused with age": "Año;Hombres_0-4;Hombres_5-9;Hombres_10-14;Hombres_15+;"
+    "Mujeres_0-4;Mujeres_5-9;Mujeres_10-14;Mujeres_15+;Total "
+    "Hombres\n2020;110;120;130;540;105;115;125;655;900\n",
+    "a legend of codes": "Año;Sexo (1=Mujer 2=Hombre);Edad;Casos\n"
+    + lines("2020;2;{a};{m}\n2020;1;{a};{f}"),
+    "a date stamp": "Décès en 2020\nMis à jour : janvier 2021\nÂge;Hommes;Femmes\n"
+    + lines("{a};{m};{f}"),
+    "spaced letters": "2020\nE D A D;H O M B R E S;M U J E R E S\n" + lines("{a}.....;{m};{f}"),
+    "totals before their groups": "Edad;Total;2020;;Total;Rural;\n"
+    ";;Hombres;Mujeres;;Hombres;Mujeres\n" + lines("{a};{t};{m};{f};9;4;5"),
+    "marital status": "year,marital status,age,men,women\n"
+    + lines("2020,single,{a},{h},{g}\n2020,married,{a},{h},5"),
     "a web page": "<html><h2>Defunciones 2020</h2><table><tr><th rowspan=2>Edad<th colspan=2>Sexo"
     "<tr><th>Hombres<th>Mujeres" + lines("<tr><td>{a}<td>{m}<td>{f}") + "</table></html>",
 }
@@ -175,6 +189,24 @@ def test_the_women_beside_births_are_not_girls_born(load):
     )
     assert loaded.ages(sex="total") == {"15-19": 40, "20-24": 90}
     assert len(loaded.slices) == 1
+
+
+def test_ages_beside_a_named_total_are_of_its_measure(load):
+    assert load("Año;Total de defunciones;0-4;5+\n2020;9;4;5\n").ages() == {"0-4": 4, "5+": 5}
+
+
+def test_a_misspelt_sex_does_not_pass_for_both(load):
+    assert '"Mujres"' in load("Edad;Año;Hombres;Mujres\n0-4;2020;1;2\n5+;2020;3;4\n").warnings
+
+
+def test_a_unit_in_a_footnote_is_a_warning(load):
+    assert "multiplier=1000" in load("Edad;2020\n0-4;1\n5+;3\nNota: cifras en miles.\n").warnings
+
+
+def test_an_amount_in_a_title_is_no_unit(load):
+    assert load("Ciudades de 100 mil habitantes\nEdad;2020\n0+;7\n", kind="population").ages() == {
+        "0+": 7
+    }
 
 
 def test_days_and_months_add_up_to_the_first_year(load):

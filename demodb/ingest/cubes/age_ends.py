@@ -6,7 +6,7 @@ import numpy as np
 
 from demodb.errors import DemodbError
 from demodb.ingest.account import Account
-from demodb.ingest.cubes.cube import Facts, Other
+from demodb.ingest.cubes.cube import OWN, Facts, Other
 from demodb.ingest.labels.ages import OPEN_END, Age
 from demodb.ingest.observations import Coded, Observations, any_in_group, group_numbers
 from demodb.ingest.spec import Spec
@@ -44,7 +44,7 @@ def join_infants(facts: Facts, account: Account) -> Facts:
         account.assume("The days and months of the first year of life were added up to age 0.")
     facts = facts.take(~is_part | (~has_whole & facts.ages.where(lambda a: a.days in widest)))
     first_year = Other(facts.ages.recode(lambda age: str(age.days or "")), "chosen")
-    return replace(facts, others=facts.others | {"the first year of life": first_year})
+    return replace(facts, others=facts.others | {f"{OWN}first year of life": first_year})
 
 
 def start_open_ends(observations: Observations) -> Observations:

@@ -7,7 +7,7 @@ from demodb.errors import DemodbError
 from demodb.ingest import limits
 from demodb.ingest.account import Account, listed, quoted
 from demodb.ingest.cubes import roles
-from demodb.ingest.cubes.cube import CATEGORIES, COLUMNS, Cube, Facet, Other
+from demodb.ingest.cubes.cube import CATEGORIES, COLUMNS, OWN, Cube, Facet, Other
 from demodb.ingest.labels import ages, meaning, sexes, words
 from demodb.ingest.labels.meaning import Meaning
 from demodb.ingest.observations import PATH, Coded, LabelError
@@ -84,7 +84,7 @@ def sort_facets(cube: Cube, spec: Spec, account: Account) -> Sorted:
             found.by_role[role].append(facet)
         if role in ("sex", "age") and len(unknowns := _unknowns(facet, role)) > 1:
             labels = facet.labels.recode(lambda label, own=unknowns: label * (label in own))  # type: ignore[misc]
-            found.others[f"unknown {role}"] = Other(labels, "chosen")
+            found.others[f"{OWN}unknown {role}"] = Other(labels, "chosen")
         if role in ("part", "version", "unknown", "code"):
             role = "chosen" if fold(facet.heading) in chosen else role.replace("code", "unknown")
             name = facet.heading or "rows"

@@ -13,6 +13,8 @@ from demodb.model.terms import Kind, Sex
 
 COLUMNS, HEADINGS, CATEGORIES, SHEET, TITLE = "columns", "headings", "categories", "sheet", "title"
 """The names of the dimensions that a table does not name itself."""
+OWN = "the "
+"""Begins the name of a dimension that the reader makes, of labels that it has to add up."""
 
 
 @dataclass(frozen=True)

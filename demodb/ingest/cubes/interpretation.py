@@ -13,7 +13,7 @@ from demodb.ingest.account import Account, NoTableError, listed, quoted
 from demodb.ingest.cubes import age_ends, dimensions, periods, reduction, roles
 from demodb.ingest.cubes.classify import Sorted, corrected, sort_facets
 from demodb.ingest.cubes.context import Context, contexts
-from demodb.ingest.cubes.cube import COLUMNS, HEADINGS, SHEET, TITLE, Cube, Facts, Other
+from demodb.ingest.cubes.cube import COLUMNS, HEADINGS, OWN, SHEET, TITLE, Cube, Facts, Other
 from demodb.ingest.cubes.measures import Measured, measure
 from demodb.ingest.labels import exact, words
 from demodb.ingest.observations import PATH, Coded, Observations, any_in_group
@@ -59,15 +59,16 @@ def interpret(name: str, cubes: Sequence[Cube], spec: Spec, account: Account) ->
     facts = _rates_by_age(name, _of_sex(name, facts, spec, account), spec, account)
     facts, summed = reduction.reduce(age_ends.join_infants(facts, account), spec, account)
     facts = age_ends.open_last_age(facts, spec, account)
-    keys = Coded.zip(facts.kinds, facts.areas, facts.sexes, facts.times)
     cells = {cell for table in tables for cell in table.found.cube.cells.levels}
+    is_sparse = _is_sparse(facts, summed, "" in cells, account)
+    keys = Coded.zip(facts.kinds, facts.areas, facts.sexes, facts.times)
     observations = Observations(
         kept[0].format,
         Coded([SliceKey(*key) for key in keys.levels], keys.codes),
         facts.ages.recode(lambda age: age.group),
         facts.values,
         facts.locate,
-        is_sparse=bool(summed) and not (facts.values == 0).any() and "" not in cells,
+        is_sparse=is_sparse,
         only_blanks=not numbers.marks(pa.array(cells, pa.string()), spec)[1].any(),
         unit=spec.multiplier or max(float(table.measured.multipliers.max()) for table in tables),
         titles=tables[0].context.lines,
@@ -75,6 +76,25 @@ def interpret(name: str, cubes: Sequence[Cube], spec: Spec, account: Account) ->
     if summed:
         observations = sums.add_up(observations, listed(summed))
     return age_ends.start_open_ends(observations)
+
+
+def _is_sparse(facts: Facts, summed: list[str], has_blanks: bool, account: Account) -> bool:
+    """Whether rows are absent because they would be zero: some are, and none says zero."""
+    divisions = [name for name in summed if name in facts.others and not name.startswith(OWN)]
+    if not divisions and "repeated rows" not in summed:
+        return False
+    cells = reduction.cells_of(facts)
+    parts = np.bincount(cells)[cells]
+    by_age = facts.ages.where(lambda age: age.group.start is not None and not age.days)
+    if not (fewer := by_age & (parts < parts[by_age].max(initial=0))).any():
+        return False
+    writes_zeros = has_blanks or bool((facts.values == 0).any())
+    if writes_zeros and any(facts.others[name].role != "chosen" for name in divisions):
+        account.warn(
+            f"{facts.locate(int(fewer.argmax()))}: not every part of {listed(summed)} has a row "
+            "here, though the file writes its zeros. Those without one count as zero."
+        )
+    return not writes_zeros
 
 
 def _main_tables(name: str, cubes: list[Cube], spec: Spec, account: Account) -> list[_Table]:
@@ -239,6 +259,9 @@ def _find_areas(facts: Facts, spec: Spec, account: Account) -> Facts:
             is_unnamed = name in (COLUMNS, HEADINGS, SHEET, TITLE, "rows")
             is_known = look_like_areas(names, spec.country or spec.area)
             is_other = all(map(str.isdigit, names)) or any(map(_names_no_area, names))
+            is_other |= len(names) < 2 or (
+                "" in labels.levels and reduction.look_alike(facts, labels, cells)
+            )
             if is_known or (spec.country and is_unnamed and not is_other):
                 candidates.append((not is_known, name == TITLE, name))
     if not candidates:

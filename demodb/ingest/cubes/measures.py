@@ -7,7 +7,7 @@ import numpy as np
 from demodb.ingest.cubes.classify import Sorted
 from demodb.ingest.labels import meaning, sexes, words
 from demodb.ingest.labels.meaning import NO_INPUT, RATE, VALUE, Meaning
-from demodb.ingest.observations import Coded, Values
+from demodb.ingest.observations import Coded, Mask, Values
 from demodb.model.terms import Kind, Sex
 
 _INPUTS = {kind.value for kind in Kind}
@@ -53,9 +53,9 @@ def _title_multiplier(titles: list[str], kind: Kind) -> float:
     return next((m for m in found if m and (m > 1) == kind.is_count), 1)
 
 
-def _has_both_sexes(found: Sorted) -> bool:
-    labels = [label for facet in found.by_role["sex"] for label in facet.labels.levels]
-    return {Sex.FEMALE, Sex.MALE} <= {sexes.word(label) for label in labels}
+def _has_one_sex(found: Sorted, rows: Mask) -> bool:
+    labels = [t for facet in found.by_role["sex"] for t in facet.labels.take(rows).levels]
+    return len({Sex.FEMALE, Sex.MALE} & {sexes.word(label) for label in labels}) == 1
 
 
 def measure(found: Sorted, kind: Kind | None, titles: list[str]) -> Measured:
@@ -74,17 +74,19 @@ def measure(found: Sorted, kind: Kind | None, titles: list[str]) -> Measured:
     exact = {m: k for m in stated for k in wanted if m == k}
     chosen = exact or {m: k for m in stated for k in wanted if fits(m, k)}
     # Beside a column of births, one of "Women" is the mothers' number and not the girls'.
-    takes_unnamed = len(wanted) == 1 and (
-        not chosen or (len(inputs) <= 1 and wanted[0].is_count and _has_both_sexes(found))
-    )
-    if takes_unnamed and (chosen or not inputs or not wanted[0].is_count):
+    unnamed = columns.where(lambda column: column[0] in ("", VALUE))
+    if len(wanted) == 1 and chosen:
+        takes_unnamed = len(inputs) <= 1 and wanted[0].is_count and not _has_one_sex(found, unnamed)
+    else:
+        takes_unnamed = len(wanted) == 1 and not (inputs and wanted[0].is_count)
+    if takes_unnamed:
         chosen |= dict.fromkeys(("", VALUE), wanted[0])
     kinds = columns.recode(lambda column: chosen.get(column[0]))
     multipliers = [
         multiplier or (_title_multiplier(titles, chosen[m]) if m in chosen else 1)
         for m, multiplier, _ in columns.levels
     ]
-    left_out = [label for m, _, label in columns.levels if m not in chosen and label]
+    left_out = [label or "(unnamed)" for m, _, label in columns.levels if m not in chosen]
     result = Measured(kinds, np.array(multipliers, float)[columns.codes], left_out, 2)
     if len(wanted) == 1 and not (chosen.keys() & stated):
         _judge_title(result, wanted[0], in_title, line, bool(stated))

@@ -242,7 +242,7 @@ def _without_repeats(facts: Facts, account: Account) -> Facts:
     return facts.take((first == np.arange(len(groups))) & ~torn)
 
 
-def _look_alike(facts: Facts, labels: Coded[str], cells: Codes) -> bool:
+def look_alike(facts: Facts, labels: Coded[str], cells: Codes) -> bool:
     """Whether each category has nearly the same numbers, as variants of one estimate do."""
     values = np.nan_to_num(facts.values)
     counts = np.bincount(cells)
@@ -257,7 +257,7 @@ def _allow_sum(facts: Facts, name: str, cells: Codes, account: Account) -> None:
     among = varies(labels, cells)
     place, shown = facts.locate(int(among.argmax())), _shown(labels.take(among).levels)
     confirm = "--set " + quoted(f"sum={name.strip()}")
-    if role == "unknown" and (name in _UNNAMED or _look_alike(facts, labels, cells)):
+    if role == "unknown" and (name in _UNNAMED or look_alike(facts, labels, cells)):
         raise DemodbError(
             f"{place}: cannot tell what {shown} in {_called(name)} are. If they are regions, give "
             f"--country; if parts to add up, {confirm}; else choose one with {_select(name)}."

@@ -19,7 +19,9 @@ _VALUE = re.compile(r'(?:"[^"]*+"|[^";])*+;')
 
 def recognises(head: str) -> bool:
     found = re.findall(
-        r"^[ \t]*(CHARSET|AXIS-VERSION|MATRIX|STUB|HEADING|DECIMALS)\s*=", head[:50_000], re.M | re.I
+        r"^[ \t]*(CHARSET|AXIS-VERSION|MATRIX|STUB|HEADING|DECIMALS)\s*=",
+        head[:50_000],
+        re.M | re.I,
     )
     return len(found) > 1
 

@@ -8,6 +8,11 @@ from demodb.ingest.labels import words
 from demodb.model.area_names import country_named, is_subdivision, subdivisions
 
 _GROUP_CODE = re.compile(r"(EU|EA|EEA|EFTA|CC|OECD|WORLD|EUR)(\d\w*|_\w+)?|DE_TOT|FX")
+_REGION_OF = re.compile(
+    r"\b(?:provincia|province|departamento|estado|state|regi[oó]n|comunidad|c\.a\.|municipio)"
+    r" (?:de|del|do|da|of) (?:l[ao]s? )?(\w+)",
+    re.IGNORECASE,
+)
 _CODE_AROUND = re.compile(r"^\.*\d+\s*[-.:]?\s+(?=\D)|^\d+[-._](?=\D)|\s*\(\d+\)$|^[.\-> ]+")
 
 
@@ -91,6 +96,24 @@ def cover_country(names: Sequence[str], country: str) -> bool | None:
         return not lower or len(names) >= 0.85 * len(levels[1])
     known = sum(names_region(name, country) and not name.isdigit() for name in names)
     return False if known > len(names) / 2 else None
+
+
+def titled_region(titles: Sequence[str]) -> str | None:
+    """The name after words such as "Provincia de", unless a "por" makes them a heading."""
+    for line in titles:
+        found = _REGION_OF.search(line[:1000])
+        before = words.key(line[: found.start()]).split()[-1:] if found else []
+        if (
+            found
+            and found[1][0].isupper()
+            and not set(before) & {"por", "segun", "segundo", "by", "y", "e", "and"}
+        ):
+            is_heading = words.heading_role(found[1]) or words.key(found[1]).startswith(
+                ("resid", "ocur", "ocor", "regis", "nac")
+            )
+            if not is_heading and not country_named(found[1]):
+                return found[1]
+    return None
 
 
 def title_segments(titles: Sequence[str]) -> list[str]:

@@ -35,7 +35,11 @@ class _Placing(Listing):
 
     def codes(self) -> dict[str, str]:
         spec = self.spec
-        within = self.finder.find(spec.country) if spec.country else None
+        within = (
+            (country_named(spec.country) or self.finder.find(spec.country))
+            if spec.country
+            else None
+        )
         if self.source.is_exact and "" in self.labels and len(self.labels) > 1:
             raise self.refusal("", "no area is given.")
         if spec.area:
@@ -70,6 +74,7 @@ class _Placing(Listing):
         if within:
             if not self.source.is_exact:
                 self.account.assume(f"The file lists no regions, and was loaded as {within}.")
+                self.doubt_title(within)
             return within
         found = {country_named(s) for s in names.title_segments(self.source.titles)} - {None}
         if len(found) == 1 and (country := found.pop()) and not self.region_in_title(country):
@@ -113,14 +118,17 @@ class _Placing(Listing):
         )
         return {chosen: code}
 
+    def doubt_title(self, country: str) -> None:
+        if region := self.region_in_title(country) or names.titled_region(self.source.titles):
+            self.account.warn(
+                f"The title names {quoted(region)}, but the file was loaded as all of {country}. "
+                f"For the region, give --area {quoted(region)} --country {country}."
+            )
+
     def check_renaming(self, label: str, code: str) -> None:
         if self.is_total(label):
-            is_country = self.finder.tree[code].parent is None
-            if is_country and (region := self.region_in_title(code)):
-                self.account.warn(
-                    f"The title names {quoted(region)}, but the file was loaded as all of {code}. "
-                    f"For the region, give --area {quoted(region)} --country {code}."
-                )
+            if self.finder.tree[code].parent is None:
+                self.doubt_title(code)
         elif not self.finder.names(name := self.own(label), code):
             is_another = self.finder.matches(name) or names.names_region(name, code)
             say = self.account.warn if is_another and not name.isdigit() else self.account.assume
@@ -235,7 +243,11 @@ class _Placing(Listing):
                         continue
                 if self.is_total(label) and not self.finder.matches(name):
                     raise LabelError("a total stands among the areas.")
-                codes[label] = self.finder.find(name)
+                # Among countries, Mexico is the country, though a region has its name.
+                is_country = (
+                    are_countries or self.source.is_international
+                ) and not self.source.is_exact
+                codes[label] = (is_country and country_named(name)) or self.finder.find(name)
             except (DemodbError, LabelError) as error:
                 raise self.refusal(label, f"{error}{_ADVICE}") from None
         if not codes:

@@ -43,7 +43,7 @@ def find_panels(
                 at, ""
             )
             heading = " ".join(heading.split())
-            role = spec.role_of(heading, *stack, column_letters(at))
+            role = spec.role_of(heading, *stack[-1:], column_letters(at))
             use = {None: None, "value": VALUE, "ignore": IGNORED}.get(role, STUB)
             leaf = stack[-1] if stack else heading
             use = use or _use(cells, at, leaf, data, types[:, at], is_first=not columns)
