@@ -30,7 +30,7 @@ class Detection:
         self.spec, self.account = spec, account
 
     def of_frame(self, name: str, frame: pd.DataFrame) -> Observations:
-        if any(level is not None for level in frame.index.names):
+        if any(frame.index.names) or pd.api.types.is_string_dtype(frame.index):
             frame = frame.reset_index(allow_duplicates=True)
         found = self._regular(columns.FrameColumns(name, frame))
         return found or self._of_grids(name, [grid.from_frame(name, frame)])

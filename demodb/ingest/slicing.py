@@ -78,6 +78,8 @@ def build_slices(observations: Observations, spec: Spec, account: Account) -> li
     slices = write_zeros(slices, observations, proven, spec, account)
     account.warnings.extend(_sex_gaps(slices, observations.unit, account))
     account.warnings.extend(_rates_per_thousand(slices))
+    if not observations.is_exact and spec.multiplier is None:
+        account.warnings.extend(_shares(slices))
     if not (observations.is_exact or observations.is_international):
         account.warnings.extend(_fragments(slices))
     return slices
@@ -169,6 +171,22 @@ def _rates_per_thousand(slices: list[Slice]) -> Iterator[str]:
                 f"{piece.key}: many rates are above 1. They must be per person-year; rates per "
                 "1,000 need --set multiplier=0.001."
             )
+
+
+def _shares(slices: list[Slice]) -> Iterator[str]:
+    """Fractions that add up to 100 or to 1, in each sex or in the two, are no counts."""
+    counts = [p for p in slices if p.key.kind.is_count and p.layout.by_age][:200]
+    totals = {piece.key: piece.values.sum() for piece in counts}
+
+    def is_whole(key: SliceKey) -> bool:
+        both = sum(totals.get(key._replace(sex=sex), 0) for sex in (Sex.FEMALE, Sex.MALE))
+        return any(abs(t / whole - 1) < 0.01 for t in (totals[key], both) for whole in (1, 100))
+
+    if counts and all(map(is_whole, totals)) and any((p.values % 1).any() for p in counts):
+        yield (
+            f"{counts[0].key}: the numbers add up to 100 or to 1, and look like shares. If they "
+            "are counts, give --set multiplier=1."
+        )
 
 
 def _fragments(slices: list[Slice]) -> Iterator[str]:

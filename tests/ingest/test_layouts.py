@@ -209,6 +209,18 @@ def test_an_amount_in_a_title_is_no_unit(load):
     }
 
 
+@pytest.mark.parametrize("days", ["1 de enero;1 de julio", "Enero;Julio"])
+def test_counts_of_two_days_are_not_added(load, days):
+    loaded = load(f"Edad;2020;\n;{days}\n0-4;10;11\n5+;100;101\n", kind="population")
+    assert loaded.ages(period="2020-07-01") == {"0-4": 11, "5+": 101}
+
+
+def test_sheets_of_variants_give_the_medium_and_those_of_parts_the_whole(tmp_path):
+    for names in (("Alta", "Media", "Baja"), ("Urbana", "Total", "Rural")):
+        sheets = {name: [["Edad", 2020], ["0-4", n], ["5+", 9]] for n, name in enumerate(names)}
+        assert read(workbook(tmp_path / "t", sheets), kind="deaths", area="CHL").ages()["0-4"] == 1
+
+
 def test_days_and_months_add_up_to_the_first_year(load):
     table = (
         "Edad;2020\nMenos de 28 días;7\nMenos de 1 día;3\n28 días a 11 meses;4\n1 año y más;80\n"
@@ -300,6 +312,12 @@ DOUBTS = {
         "select.Tipo",
         {"select.Tipo": "De facto"},
     ),
+    "causes that may nest": (
+        "Causa;Edad;2020\nTumores;0+;50\nTumor de pulmón;0+;20\nOtras;0+;9\n",
+        "sum=Causa",
+        {"select.Causa": ["Tumores", "Otras"]},
+    ),
+    "shares": ("Edad;2020\n0-4;8,9\n5+;91,1\n", "look like shares", {"multiplier": 1}),
     "five years or six": (
         "Edad;2010-2015\n0-4;5\n5+;6\n",
         "period_end",

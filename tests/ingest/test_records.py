@@ -197,6 +197,14 @@ def test_dates_that_do_not_show_their_order_are_refused(load):
     assert counted(loaded) == {("male", "69 upper"): 1}
 
 
+def test_select_keeps_arrivals_apart_from_departures(load):
+    rows = ["fecha,sexo,edad,movimiento", "2020-01-15,H,30,Entrada", "2020-01-16,M,31,Salida"]
+    options = {"kind": "emigration", "area": "CHL"}
+    assert "select.movimiento" in load(rows, **options).warnings
+    loaded = load(rows, settings={"select.movimiento": "salida"}, **options)
+    assert (counted(loaded), loaded.warnings) == ({("female", "31"): 1}, "")
+
+
 def test_a_unit_in_code_is_refused_without_its_meaning(load):
     with pytest.raises(DemodbError, match=r"records\.units"):
         load(["fecha,sexo,edad,tipo_edad", "2020-01-01,Mujer,3,2"], kind="deaths", area="CHL")

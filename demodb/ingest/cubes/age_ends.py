@@ -81,7 +81,9 @@ def open_last_age(facts: Facts, spec: Spec, account: Account) -> Facts:
     if any(not 0 <= open_start < start for open_start in open_starts):
         return facts
     if spec.last_age is None:
-        if end < _OLD or all(kind in _OF_MOTHERS for kind in facts.kinds.levels):
+        if (end < _OLD and last.form != "start") or all(
+            kind in _OF_MOTHERS for kind in facts.kinds.levels
+        ):
             return facts
         before = [age.group for age in known if age.group.end == start]
         previous = max(before, key=lambda group: group.order, default=last.group)

@@ -51,7 +51,8 @@ def interpret(name: str, cubes: Sequence[Cube], spec: Spec, account: Account) ->
     tables = _main_tables(name, kept, spec, account)
     usual = _proven_decimal([table.found.cube for table in tables])
     parts = [_facts(table, usual, spec, account) for table in tables]
-    facts = _of_country(_find_areas(Facts.concat(parts), spec, account), spec, account)
+    facts = periods.join_days(Facts.concat(parts))
+    facts = _of_country(_find_areas(facts, spec, account), spec, account)
     days = {table.context.day() for table in tables}
     facts = periods.settle_periods(
         facts, spec, days.pop() if len(days) == 1 else None, name, account
@@ -189,7 +190,8 @@ def _facts(table: _Table, usual: str | None, spec: Spec, account: Account) -> Fa
     others = dict(found.others)
     for dimension, label in ((SHEET, table.context.sheet.rest), (TITLE, table.context.caption)):
         is_chosen = dimension in spec.sum or words.is_one(label, "unknown")
-        role = "chosen" if is_chosen else "part" if roles.is_part(label) else "unknown"
+        known = "part" if roles.is_part(label) else "version" if roles.is_version(label) else None
+        role = "chosen" if is_chosen else known or "unknown"
         others[dimension] = Other(Coded.constant(label, len(values)), role)
     sexes = dimensions.read_sexes(found, values, spec, account)
     areas = dimensions.read_areas(found, account)
@@ -250,7 +252,8 @@ def _find_areas(facts: Facts, spec: Spec, account: Account) -> Facts:
     """Where no heading names the areas, they may be the labels that nothing else explains."""
     if any(facts.areas.levels):
         return facts
-    cells, candidates = reduction.cells_of(facts), []
+    explained = [name for name, other in facts.others.items() if other.role != "unknown"]
+    cells, candidates = reduction.cells_of(facts, explained), []
     for name, (labels, role) in facts.others.items():
         names = [label.split(PATH)[-1] for label in labels.levels if label]
         if (stated := spec.role_of(name)) == "area":

@@ -7,7 +7,7 @@ from demodb.errors import DemodbError
 from demodb.ingest.account import Account, listed
 from demodb.ingest.cubes.cube import Facts
 from demodb.ingest.formats.plain import BARE_YEAR
-from demodb.ingest.labels import exact
+from demodb.ingest.labels import exact, times, words
 from demodb.ingest.observations import Coded, LabelError, any_in_group, group_numbers
 from demodb.ingest.spec import Spec
 from demodb.model.periods import Period
@@ -56,6 +56,30 @@ def count_date(
     return Period.at(exact.parse_date("{}-{:02}-{:02}".format(period.start.year, *day or (7, 1))))
 
 
+def join_days(facts: Facts) -> Facts:
+    """Puts a count's day or month, where that is a dimension of its own, together with its year."""
+
+    def day_of(label: str) -> tuple[int, int] | None:
+        if month := words.month_number(words.key(label)):
+            return month, 1
+        days = times.days_in_title(label)
+        return min(days) if len(days) == 1 and len(label.split()) <= 5 else None
+
+    def dated(period: Period, label: str) -> Period:
+        day = day_of(label)
+        return (
+            Period.at(date(period.start.year, *day)) if day and period.is_calendar_year else period
+        )
+
+    for name, (labels, _) in facts.others.items():
+        given = [label for label in labels.levels if label]
+        if list(facts.kinds.levels) == [Kind.POPULATION] and given and all(map(day_of, given)):
+            joined = Coded.zip(facts.times, labels).recode(lambda pair: dated(*pair))
+            others = {other: found for other, found in facts.others.items() if other != name}
+            return replace(facts, times=joined, others=others)
+    return facts
+
+
 def settle_periods(
     facts: Facts, spec: Spec, in_title: tuple[int, int] | None, name: str, account: Account
 ) -> Facts:
@@ -70,17 +94,17 @@ def settle_periods(
             return count_date(period, spec, in_title, account)
         return meant.get(period, period)
 
-    times = Coded.zip(facts.kinds, facts.times).map(lambda pair: one(*pair), facts.locate)
-    facts = replace(facts, times=times)
-    if any(0 < period.years < 1 for period in times.levels):
+    read = Coded.zip(facts.kinds, facts.times).map(lambda pair: one(*pair), facts.locate)
+    facts = replace(facts, times=read)
+    if any(0 < period.years < 1 for period in read.levels):
         years = group_numbers(
             facts.kinds.codes,
             facts.areas.codes,
             facts.sexes.codes,
-            times.recode(lambda p: p.start.year).codes,
+            read.recode(lambda p: p.start.year).codes,
         )
-        is_part = times.where(lambda period: 0 < period.years < 1)
-        covered = is_part & any_in_group(years, times.where(lambda p: p.is_calendar_year))
+        is_part = read.where(lambda period: 0 < period.years < 1)
+        covered = is_part & any_in_group(years, read.where(lambda p: p.is_calendar_year))
         if covered.any():
             account.assume("Parts of a year were left out where the file has the year's total.")
             facts = facts.take(~covered)

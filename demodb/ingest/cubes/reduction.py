@@ -1,6 +1,6 @@
 """Removes the dimensions that are not stored: by their total, by a choice, or by adding up."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -112,9 +112,9 @@ def _take_total(facts: Facts, name: str, account: Account) -> Facts:
         largest = max(totals, key=sizes.__getitem__)
         totals = [t for t in totals if words.key(t) == words.key(largest)]
     # In a header, the column with no further label is the whole.
-    unlabelled = (
-        name.strip() in (COLUMNS, HEADINGS, CATEGORIES) or facts.others[name].role == "version"
-    )
+    role = facts.others[name].role
+    unlabelled = name.strip() in (COLUMNS, HEADINGS, CATEGORIES) or role == "version"
+    unlabelled |= name in _UNNAMED and role == "part"
     is_total = labels.where(lambda label: label in totals or (unlabelled and not label))
     paths = {label: set(label.split(PATH)) for label in labels.levels if label}
     if any(len(path) > 1 for path in paths.values()) and len(paths) < 2000:
@@ -252,6 +252,13 @@ def look_alike(facts: Facts, labels: Coded[str], cells: Codes) -> bool:
     return len(labels.levels) <= 12 and compared.sum() >= 6 and bool(close.mean() > 0.8)
 
 
+def _may_nest(labels: Sequence[str]) -> bool:
+    """Whether some categories could lie inside others, as those in words often do."""
+    named = [t for t in labels if t and not (roles.is_part(t) or words.is_unknown(t))]
+    are_like_codes = len({len(t) for t in named}) == 1 or all(map(str.isdecimal, named))
+    return len(named) > 2 and not are_like_codes
+
+
 def _allow_sum(facts: Facts, name: str, cells: Codes, account: Account) -> None:
     labels, role = facts.others[name]
     among = varies(labels, cells)
@@ -262,7 +269,7 @@ def _allow_sum(facts: Facts, name: str, cells: Codes, account: Account) -> None:
             f"{place}: cannot tell what {shown} in {_called(name)} are. If they are regions, give "
             f"--country; if parts to add up, {confirm}; else choose one with {_select(name)}."
         )
-    if role == "unknown":
+    if role == "unknown" or (role == "part" and _may_nest(labels.take(among).levels)):
         account.warn(
             f"{place}: {_called(name)} ({shown}) has no total, and was added up. That is right if "
             f"its categories do not overlap: confirm with {confirm}, or choose with "

@@ -26,7 +26,7 @@ def version_rank(label: str) -> int | None:
     return None if found is None else words.phrases("levels/version")[found]
 
 
-def _is_version(label: str) -> bool:
+def is_version(label: str) -> bool:
     """Words such as "low" also stand in other labels, so those must be the whole of it."""
     return words.is_one(label, "levels/version") or bool(
         re.search(r"\bde (jure|facto|hecho|derecho)|varian|[es]cenario|hipotes", words.key(label))
@@ -89,7 +89,7 @@ def role_of(facet: Facet, spec: Spec) -> str:
         return "likely period"
     if ages.are_ages(labels):
         return "likely age"
-    if _share(telling, _is_version) > 0.5:
+    if _share(telling, is_version) > 0.5:
         return "version"
     if said == "measure" or _share(telling, lambda label: meaning.of(label).measure) > 0.5:
         return "measure"

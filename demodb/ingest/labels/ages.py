@@ -139,7 +139,7 @@ def settle(ages: dict[str, Age], *, to_old_age: bool) -> tuple[dict[str, Age], l
     """Reads each label in the light of the others, and says what that changed."""
     settled, notes = dict(ages), []
     ranges = sorted({a.group for a in ages.values() if a.form == "range"}, key=lambda g: g.order)
-    if len(ranges) > 2 and all(a.end == (b.start or 0) + 1 for a, b in pairwise(ranges)):
+    if len(ranges) > 1 and all(a.end == (b.start or 0) + 1 for a, b in pairwise(ranges)):
         notes.append("Each age group ends where the next begins, so its upper age is not in it.")
         for label, age in ages.items():
             if age.form == "range" and age.group.end and age.group.end - 1 != age.group.start:

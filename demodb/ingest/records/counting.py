@@ -21,13 +21,16 @@ from demodb.ingest.numbers import NumberReader
 from demodb.ingest.observations import Codes, Mask, Values
 from demodb.ingest.records import dates, fields
 from demodb.ingest.records.fields import AMBIGUOUS, UNKNOWN
+from demodb.ingest.records.layout import position
 from demodb.ingest.spec import RecordLayout, Spec
 from demodb.model.ages import OLDEST_AGE
+from demodb.model.terms import fold
 
 NO_AGE, NO_TRIANGLE = OLDEST_AGE, 2
 SHAPE = (1_000_000, 4000, 64, NO_AGE + 1, 3)
 """Of the number that stands for a cell: area, year, sex, age and triangle."""
 _WORKERS = 2
+_SELECTED = "selected"
 _BAD_WEIGHT = "the weight is no number of zero or more, or its decimal mark is not the others'."
 _ADVICE = {
     "age": " For coded ages give records.age_codes in a spec.",
@@ -55,6 +58,16 @@ class _BadCellError(Exception):
         self.field, self.row, self.problem = field, row, problem
 
 
+def _column(source: Columns, heading: str) -> int:
+    if (at := position(source.header, heading)) is None:
+        raise DemodbError(f'{source.name} has no column "{heading}" to select from.')
+    return at
+
+
+def _is_among(source: Columns, labels: list[str], cell: object) -> bool:
+    return fold(source.text(cell)) in map(fold, labels)
+
+
 def _row_of_batch(row: int) -> str:
     return f"\0{row}"
 
@@ -72,6 +85,10 @@ class Counting:
         self.order: str | None = None
         self.spec, self.account = spec, Account()
         self.decimal = "." if source.separator in (",", "") else None
+        self.filters = {
+            _column(source, heading): Dictionary(partial(_is_among, source, labels))
+            for heading, labels in spec.select.items()
+        }
         self.orders: dict[str, str | None] = {}
         readers: dict[str, Callable[[str], Any]] = {
             "sex": str,
@@ -125,7 +142,7 @@ class Counting:
         parts.clear()
 
     def _tallies(self) -> Iterator[Tally]:
-        batches = self.source.batches(list(self.places.values()))
+        batches = self.source.batches([*self.places.values(), *self.filters])
         if (first := next(batches, None)) is None:
             return
         columns = self._columns(first)
@@ -149,7 +166,12 @@ class Counting:
                 yield running.popleft().result()
 
     def _columns(self, batch: Batch) -> dict[str, Any]:
-        columns = dict(zip(self.places, batch(), strict=True))
+        arrays = batch()
+        columns = dict(zip(self.places, arrays, strict=False))
+        if self.filters:
+            picks = zip(self.filters.values(), arrays[len(self.places) :], strict=True)
+            codes = [(dictionary, dictionary.encode(array)) for dictionary, array in picks]
+            columns[_SELECTED] = np.all([np.array(d.levels[:], bool)[c] for d, c in codes], axis=0)
         for name in columns.keys() & {"date", "birth_date"}:
             column = columns[name]
             if pa.types.is_timestamp(column.type):
@@ -255,8 +277,9 @@ class Counting:
                 cells += numbers
         cells *= SHAPE[3] * SHAPE[4]
         cells += np.where(age == UNKNOWN, NO_AGE, age) * SHAPE[4] + triangle
-        tally.cells, tally.counts = _summed(cells, self._weights(columns))
-        tally.months = set(np.flatnonzero(np.bincount(year * 100 + day // 100)).tolist())
+        rows, weights = columns.get(_SELECTED, slice(None)), self._weights(columns)
+        tally.cells, tally.counts = _summed(cells[rows], None if weights is None else weights[rows])
+        tally.months = set(np.flatnonzero(np.bincount((year * 100 + day // 100)[rows])).tolist())
         return tally
 
     def _weights(self, columns: dict[str, Any]) -> Values | None:

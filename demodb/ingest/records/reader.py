@@ -7,10 +7,10 @@ import numpy as np
 
 from demodb.errors import DemodbError, suggest
 from demodb.ingest import limits
-from demodb.ingest.account import Account, listed
+from demodb.ingest.account import Account, listed, quoted
 from demodb.ingest.cubes.periods import count_date, stated_period
 from demodb.ingest.files.columns import Columns, FixedWidth
-from demodb.ingest.labels import exact, sexes
+from demodb.ingest.labels import exact, sexes, words
 from demodb.ingest.observations import Coded, Codes, Observations, Values
 from demodb.ingest.records.counting import NO_AGE, NO_TRIANGLE, SHAPE, Counting, Tally
 from demodb.ingest.records.layout import position
@@ -44,8 +44,9 @@ def read(source: Columns, spec: Spec, account: Account) -> Observations:
         raise DemodbError(f"{name} has dates of birth, but no date of the event to give an age.")
     counting = Counting(source, places, layout, spec)
     tally = counting.count()
-    if not tally.rows:
-        raise DemodbError(f"{name} has no records.")
+    if not len(tally.cells):
+        raise DemodbError(f"{name} has no records{' that the spec selects' * bool(tally.rows)}.")
+    _doubt_directions(source, spec, account)
     if counting.account.decimal_doubt:
         account.warn(
             f'The weights were read with "{counting.account.settled["decimal"]}" as their decimal '
@@ -55,7 +56,7 @@ def read(source: Columns, spec: Spec, account: Account) -> Observations:
         account.settled["date_order"] = counting.order
     account.explain("Fields: " + ", ".join(f"{f} = {layout.places[f]}" for f in places) + ".")
     account.assume(
-        f"{tally.rows:,} records were counted{', by weight' * ('weight' in places)}; ages at which "
+        f"{tally.rows:,} records were read{', by weight' * ('weight' in places)}; ages at which "
         "there is none were stored as zero."
     )
     for oddity, count in tally.oddities.items():
@@ -80,6 +81,18 @@ def read(source: Columns, spec: Spec, account: Account) -> Observations:
     return _observations(
         name, slices, age[kept], triangle, tally.counts[kept], has_ages, spec, account
     )
+
+
+def _doubt_directions(source: Columns, spec: Spec, account: Account) -> None:
+    """A file of moves often holds both arrivals and departures."""
+    for at, heading in enumerate(source.header):
+        labels = {row[at] for row in source.sample if at < len(row)}
+        ways = sorted(label for label in labels if words.is_one(label, "records/direction"))
+        if len(ways) > 1 and position(list(spec.select), heading) is None:
+            account.warn(
+                f"{listed(ways)} under {quoted(heading)} were all counted as {spec.kind}. Give "
+                f"--set {quoted(f'select.{heading}={ways[0]}')}, or the other."
+            )
 
 
 def _padded(code: str) -> str:
@@ -188,6 +201,8 @@ def _observations(
     table = np.zeros((len(keys), *SHAPE[3:]))
     np.add.at(table, (slices.codes, age, triangle), counts)
     usual = _AGES.get(keys[0].kind, _WHOLE_LIFE)
+    if has_ages and (ageless := table[:, NO_AGE].sum()):
+        account.assume(f"{ageless:,.0f} records give no age, and were stored as of unknown age.")
     occurs = table[:, :NO_AGE].sum(axis=2) > 0
     occurs[:, [usual[0], usual[-1]]] = has_ages
     spanned = (

@@ -13,7 +13,9 @@ _REGION_OF = re.compile(
     r" (?:de|del|do|da|of) (?:l[ao]s? )?(\w+)",
     re.IGNORECASE,
 )
-_CODE_AROUND = re.compile(r"^\.*\d+\s*[-.:]?\s+(?=\D)|^\d+[-._](?=\D)|\s*\(\d+\)$|^[.\-> ]+")
+_CODE_AROUND = re.compile(
+    r"^(AREA )?# ?\d+ |^\.*\d+\s*[-.:]?\s+(?=\D)|^\d+[-._](?=\D)|\s*\(\d+\)$|^[.\-> ]+"
+)
 
 
 def bare_name(label: str) -> str:

@@ -130,7 +130,9 @@ def unfold(
                 and not _restarts(labels, sorts, row)
             ):
                 raise DemodbError(f"{locate(row)}: {unreadable(label, 'an age group')}")
-            state[depth:] = ["" if sort == _TOTAL else label] + [""] * (len(order) - depth - 1)
+            # "Total del país" says more than "Total" does: that the whole is a country.
+            is_area = order[depth] in (NAME, GROUP) and words.is_one(label, "national")
+            state[depth:] = [label * (sort != _TOTAL or is_area)] + [""] * (len(order) - depth - 1)
             from_data[depth] = not is_heading[row]
         is_missing = is_heading[row] and sort == AGE and depth == len(order) - 1
         kept.append(sort != _SKIP and (not is_heading[row] or is_missing))
