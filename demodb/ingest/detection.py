@@ -31,7 +31,8 @@ class Detection:
 
     def of_frame(self, name: str, frame: pd.DataFrame) -> Observations:
         if any(frame.index.names) or pd.api.types.is_string_dtype(frame.index):
-            frame = frame.reset_index(allow_duplicates=True)
+            names = [level or "" for level in frame.index.names]
+            frame = frame.reset_index(allow_duplicates=True, names=names)
         found = self._regular(columns.FrameColumns(name, frame))
         return found or self._of_grids(name, [grid.from_frame(name, frame)])
 

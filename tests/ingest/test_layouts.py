@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from demodb import DemodbError
@@ -221,6 +222,11 @@ def test_sheets_of_variants_give_the_medium_and_those_of_parts_the_whole(tmp_pat
         assert read(workbook(tmp_path / "t", sheets), kind="deaths", area="CHL").ages()["0-4"] == 1
 
 
+def test_a_frame_s_index_is_its_first_column():
+    frame = pd.DataFrame({2019: [1, 2], 2020: [3, 4]}, index=["0-4", "5+"])
+    assert read(frame, kind="deaths", area="CHL").ages(period="2020") == {"0-4": 3, "5+": 4}
+
+
 def test_days_and_months_add_up_to_the_first_year(load):
     table = (
         "Edad;2020\nMenos de 28 días;7\nMenos de 1 día;3\n28 días a 11 meses;4\n1 año y más;80\n"
@@ -316,6 +322,11 @@ DOUBTS = {
         "Causa;Edad;2020\nTumores;0+;50\nTumor de pulmón;0+;20\nOtras;0+;9\n",
         "sum=Causa",
         {"select.Causa": ["Tumores", "Otras"]},
+    ),
+    "a total of one part": (
+        "Grupo;Edad;2020\nTotal extranjeros;0+;5\nChilenos;0+;90\n",
+        "larger than the total",
+        {"select.Grupo": ["Total extranjeros", "Chilenos"]},
     ),
     "shares": ("Edad;2020\n0-4;8,9\n5+;91,1\n", "look like shares", {"multiplier": 1}),
     "five years or six": (

@@ -82,6 +82,14 @@ def test_two_columns_keep_towns_of_one_name_apart(load):
     assert sizes(loaded) == expected
 
 
+def test_the_nation_at_the_head_of_each_row_is_no_region(load):
+    areas = [("Total Nacional;Galicia", 3), ("Total Nacional;Aragón", 4)]
+    assert load(areas, heading="País;Comunidad", country="ESP").areas == [
+        "ESP-aragon",
+        "ESP-galicia",
+    ]
+
+
 def test_a_code_keeps_towns_of_one_name_apart(load):
     areas = [("101;Colón", 3), ("102;Alfa", 4), ("205;Colón", 5), ("206;Beta", 6)]
     loaded = load(areas, heading="Código;Municipio", country="CRI")

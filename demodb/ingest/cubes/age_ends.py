@@ -104,8 +104,7 @@ def open_last_age(facts: Facts, spec: Spec, account: Account) -> Facts:
             return facts
         account.warn(
             f"{place}: the last age, {start if is_open else last.group}, is not marked as "
-            "open, and "
-            f"was read as {f'{start} and over' if is_open else 'closed'}. Give --set "
+            f"open, and was read as {f'{start} and over' if is_open else 'closed'}. Give --set "
             "last_age=open or last_age=closed to settle it."
         )
         if not is_open:

@@ -148,8 +148,7 @@ def _nothing_of_kind(name: str, table: _Table, kind: Kind | None) -> DemodbError
     if results and not (kind and held and not table.measured.is_ruled_out):
         return NoTableError(
             f"{name} holds results ({quoted(results[0])}), which demodb computes and does not "
-            "load. "
-            "Load the population, deaths, births or rates by age that they come from."
+            "load. Load the population, deaths, births or rates by age that they come from."
         )
     if kind is None:
         return DemodbError(f"{name} does not say what it counts. Give --kind: {', '.join(Kind)}.")

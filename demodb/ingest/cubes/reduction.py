@@ -22,7 +22,7 @@ from demodb.ingest.observations import (
 )
 from demodb.ingest.spec import Spec
 from demodb.model.ages import ALL_AGES
-from demodb.model.terms import Sex
+from demodb.model.terms import Kind, Sex
 
 _UNNAMED = (COLUMNS, HEADINGS, CATEGORIES, SHEET, TITLE)
 
@@ -94,10 +94,8 @@ def _check_unread_columns(facts: Facts, account: Account) -> None:
     if unread.any() and not is_total.all():
         label = labels[int(unread.argmax())].split(PATH)[-1]
         account.warn(
-            f"{facts.locate(int(unread.argmax()))}: {quoted(label)} was read as both sexes "
-            "together. "
-            f"Give --set {quoted(f'labels.{label}=total')} to confirm, or =female, =male or "
-            "=ignore."
+            f"{facts.locate(int(unread.argmax()))}: {quoted(label)} was read as both sexes. Give "
+            f"--set {quoted(f'labels.{label}=total')} to confirm, or =female, =male or =ignore."
         )
 
 
@@ -111,6 +109,11 @@ def _take_total(facts: Facts, name: str, account: Account) -> Facts:
         sizes = {t: np.nansum(facts.values[labels.where(t.__eq__)]) for t in totals}
         largest = max(totals, key=sizes.__getitem__)
         totals = [t for t in totals if words.key(t) == words.key(largest)]
+        if not words.is_total(largest) and len(sizes) > len(totals):
+            account.warn(
+                f"{_called(name)} has several totals, of which {quoted(largest)} was taken for "
+                f"the whole. Choose with {_select(name)}; several are added up."
+            )
     # In a header, the column with no further label is the whole.
     role = facts.others[name].role
     unlabelled = name.strip() in (COLUMNS, HEADINGS, CATEGORIES) or role == "version"
@@ -135,6 +138,8 @@ def _take_total(facts: Facts, name: str, account: Account) -> Facts:
         which = f"the total, {_shown(totals)}," if totals else "what has no further label"
         left_out = _shown(labels.take(dropped).levels)
         account.assume(f"Of {_called(name)}, {which} was taken, and not {left_out}.")
+        if totals:
+            _check_total(facts, name, is_total, account)
     partial = ~replaced & ~is_total & labels.where(bool) & by_age
     if partial.any() and (is_total & by_age).any() and facts.others[name].role == "part":
         account.warn(
@@ -143,6 +148,19 @@ def _take_total(facts: Facts, name: str, account: Account) -> Facts:
             f"{_select(name, (totals or ['LABEL'])[0])} leaves such slices out."
         )
     return facts.take(~dropped)
+
+
+def _check_total(facts: Facts, name: str, is_total: Mask, account: Account) -> None:
+    """No part is larger than the whole. Their sum may be, where some lie in others."""
+    cells, values = cells_of(facts), np.nan_to_num(facts.values)
+    counted = facts.kinds.where(lambda kind: kind.is_count and kind is not Kind.NET_MIGRATION)
+    whole = np.bincount(cells, values * is_total)[cells]
+    if (larger := counted & (whole > 0) & (values > 1.01 * whole + 1)).any():
+        row = int(larger.argmax())
+        account.warn(
+            f"{facts.locate(row)}: {_shown([facts.others[name].labels[row]])} is larger than the "
+            f"total of {_called(name)}. {_select(name)} says what to take."
+        )
 
 
 def _take_unnamed_total(facts: Facts, name: str, account: Account) -> Facts:

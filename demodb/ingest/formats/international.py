@@ -24,11 +24,8 @@ _EUROSTAT_TABLES = {
 }
 """What the code of one of Eurostat's tables says, where its file has no title."""
 _EUROSTAT_UNITS = {"YR": "life expectancy", "NR": "number", "PER": "number", "RT": "rate"}
-_SDMX_STRUCTURE = re.compile(
-    r"STRUCTURE(_ID|_NAME)?|DATAFLOW|ACTION|LAST UPDATE|FREQ|OBS_(?!VALUE).*|CONF_STATUS|DECIMALS"
-    r"|COMMENT.*|TIME_FORMAT|UNIT_MULT|SOURCE.*|FOOTNOTE.*|NOTE.*",
-    re.IGNORECASE,
-)
+_SDMX_OPENING = re.compile(r"STRUCTURE(_ID|_NAME)?|DATAFLOW|ACTION", re.IGNORECASE)
+_SDMX_ATTRIBUTE = re.compile(r"LAST UPDATE|FREQ|TIME_FORMAT|UNIT_MULT|OBS_.*", re.IGNORECASE)
 _WPP_COLUMNS = {
     r"T?Pop(?:ulation)?(Male|Female|Total)?(?:1July)?": "population",
     r"Deaths?(Male|Female|Total)?": "deaths",
@@ -158,57 +155,41 @@ def _eurostat_titles(table: _Long, spec: Spec) -> list[str]:
     return titles or ["Population on 1 January"] * (spec.kind == "population")
 
 
+def _sdmx_labels(table: _Long, at: int, *, by_code: bool, is_paired: bool) -> Coded[str]:
+    """A label stands in the next column where `is_paired`, or after its code, as "F: Female"."""
+    labels = table.labels(at)
+    if is_paired and not by_code and at + 1 < len(table.header):
+        labels = Coded.zip(labels, table.labels(at + 1)).recode(lambda pair: pair[1] or pair[0])
+    else:
+        labels = labels.recode(lambda text: re.split(": ?", text, maxsplit=1)[0 if by_code else -1])
+    return labels.recode(lambda text: "Total" if text in ("_T", "_Z") else text)
+
+
 def _sdmx(table: _Long, spec: Spec, account: Account) -> Cube:
-    header = [re.split(": ", heading)[0] for heading in table.header]
-    table.header = header
+    header = [heading.partition(": ")[0] for heading in table.header]
     value, name = table.at("OBS_VALUE") or 0, table.at("STRUCTURE_NAME")
-    # With labels, each column of codes is followed by one of names.
-    step = (
-        2
-        if name is not None and len(header) > value + 1 and not header[value + 1].startswith("OBS_")
-        else 1
-    )
-    start = (
-        max(
-            at + 1
-            for at in (
-                table.at(h) for h in ("STRUCTURE_ID", "STRUCTURE_NAME", "ACTION", "DATAFLOW")
-            )
-            if at is not None
-        )
-        if table.at("STRUCTURE_ID", "DATAFLOW") is not None
-        else 0
-    )
     flow = table.at("STRUCTURE_ID", "DATAFLOW")
     flows = [] if flow is None else list(table.labels(flow).levels)
     is_eurostat = any(text.upper().startswith("ESTAT") for text in flows)
+    coded = ("time_period", "geo", "age", "sex", "agedef") if is_eurostat else ("time_period",)
+    start = next(at for at, heading in enumerate(header) if not _SDMX_OPENING.fullmatch(heading))
+    is_paired = name is not None and not "".join(header[value + 1 :]).startswith("OBS_")
     stubs = []
-    for at in range(start, len(header), step):
-        if at == value or _SDMX_STRUCTURE.fullmatch(header[at]) or not header[at]:
-            continue
-        labels = table.labels(at)
-        is_coded = header[at].upper() == "TIME_PERIOD" or (
-            is_eurostat and header[at].lower() in ("geo", "age", "sex", "agedef")
-        )
-        if step == 2 and not is_coded and at + 1 < len(header):
-            labels = Coded.zip(labels, table.labels(at + 1)).recode(lambda pair: pair[1] or pair[0])
-        else:
-            part = 0 if is_coded else -1
-            labels = labels.recode(lambda text, part=part: re.split(": ?", text, maxsplit=1)[part])  # type: ignore[misc]
-        if at < value or header[at].upper().startswith("UNIT"):
-            stubs.append(
-                _eurostat_stub(
-                    header[at], at, labels.recode(lambda t: "Total" if t in ("_T", "_Z") else t)
-                )
+    for at in range(start, len(header), 1 + is_paired):
+        is_dimension = at < value or header[at].upper().startswith("UNIT")
+        if is_dimension and header[at] and not _SDMX_ATTRIBUTE.fullmatch(header[at]):
+            labels = _sdmx_labels(
+                table, at, by_code=header[at].lower() in coded, is_paired=is_paired
             )
-    if (at_power := table.at("UNIT_MULT")) is not None:
+            stubs.append(_eurostat_stub(header[at], at, labels))
+    if (power := table.at("UNIT_MULT")) is not None:
         powers = {"": "number", "0": "number", "3": "thousands", "6": "millions"}
-        units = table.labels(at_power).recode(lambda text: powers.get(text.partition(":")[0], text))
+        units = table.labels(power).recode(lambda text: powers.get(text.partition(":")[0], text))
         if unknown := set(units.levels) - set(powers.values()):
             raise DemodbError(f"{table.grid.name}: UNIT_MULT {listed(unknown)} is not 0, 3 or 6.")
-        stubs.append(("UNIT_MULT", at_power, units, "measure"))
-    titles = ([] if name is None else list(table.labels(name).levels[:1])) + _eurostat_title(*flows)
-    return table.cube("sdmx-csv", stubs, {value: ""}, titles)
+        stubs.append(("UNIT_MULT", power, units, "measure"))
+    titles = [] if name is None else list(table.labels(name).levels[:1])
+    return table.cube("sdmx-csv", stubs, {value: ""}, titles + _eurostat_title(*flows))
 
 
 def _undata(table: _Long, spec: Spec, account: Account) -> Cube:

@@ -63,8 +63,8 @@ def read(name: str, text: str) -> Cube:
         return keywords.get((keyword, about.strip()), [])
 
     headings = said("STUB") + said("HEADING")
-    if lacking := [h for h in headings if not said("VALUES", h)] or not headings:
-        raise DemodbError(f"{name} has no VALUES for {lacking[0] if headings else 'any variable'}.")  # type: ignore[index]
+    if lacking := [h for h in headings or ["any variable"] if not said("VALUES", h)]:
+        raise DemodbError(f"{name} has no VALUES for {lacking[0]}.")
     if any(keyword == "KEYS" for keyword, _ in keywords):
         raise DemodbError(f"{name} lists its data by KEYS. Save it as a full PC-Axis table or CSV.")
     size = size_of(name, [len(said("VALUES", heading)) for heading in headings])

@@ -170,50 +170,36 @@ class _Placing(Listing):
         whole = self.whole(code, sizes)
         regions = [t for t in self.labels if t != whole and (t == code or not self.is_total(t))]
         roots, parents = self.roots(regions, sizes)
-        codes = {} if whole is None else {whole: code}
-        if (
-            whole is not None
-            and whole != code
-            and not self.is_total(whole)
-            and len(self.labels) > 1
-        ):
+        codes = {code: code} | ({} if whole is None else {whole: code})
+        if whole and not self.is_total(whole) and len(self.labels) > 1:
             self.account.explain(f"{quoted(whole)} is all of {code}.")
 
         def code_of(label: str) -> str:
             if label not in codes:
-                above, _, _ = label.rpartition(PATH)
-                try:
-                    if (
-                        above
-                        and self.finder.names(self.own(above), code)
-                        and above not in regions
-                        and not self.is_namesake(self.own(above), code)
-                    ):
-                        above = ""
-                    parent = code_of(parents[label]) if label in parents else None
-                    within = code_of(above) if above else code
-                    codes[label] = (
-                        code
-                        if label == code
-                        else self.finder.region(self.own(label), within, parent)
-                    )
-                except RecursionError:
-                    raise DemodbError(f"{self.name} nests its areas too deeply.") from None
+                above = label.rpartition(PATH)[0]
+                is_top = not above or (above not in listed_labels and self.stands_for(above, code))
+                within = code if is_top else code_of(above)
+                parent = code_of(parents[label]) if label in parents else None
+                codes[label] = self.finder.region(self.own(label), within, parent)
             return codes[label]
 
+        listed_labels = set(regions)
         for label in regions:
-            if self.finder.names(self.own(label), code) and label != code and PATH not in label:
-                self.account.assume(f"{quoted(self.own(label))} is a region, {code_of(label)}.")
-            code_of(label)
-        if parents:
+            if code_of(label) != code and self.finder.names(self.own(label), code):
+                self.account.assume(f"{quoted(self.own(label))} is a region, {codes[label]}.")
+        if sums_of_others := listed(map(self.own, reversed(parents.values()))):
             self.account.assume(
-                f"{listed(self.own(t) for t in regions if t in parents.values())} are sums of "
-                "other "
-                "regions in the file, which lie under them."
+                f"{sums_of_others} are sums of other regions, which lie under them."
             )
         if not self.source.is_exact:
             self.check_sum(whole, roots, sizes)
         return {label: codes[label] for label in self.labels if label in codes}
+
+    def stands_for(self, label: str, code: str) -> bool:
+        """Whether the head of a path, such as "Spain / Galicia", is the whole itself."""
+        name = self.own(label)
+        is_named = self.finder.names(name, code) and not self.is_namesake(name, code)
+        return PATH not in label and (is_named or words.is_one(name, "national"))
 
     def check_sum(self, whole: str | None, roots: list[str], sizes: Sizes) -> None:
         total = next((t for t in self.labels if t == whole or self.is_total(t)), None)

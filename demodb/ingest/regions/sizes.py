@@ -7,6 +7,8 @@ import numpy as np
 from demodb.ingest.observations import Observations, Values, group_numbers
 from demodb.model.terms import Kind
 
+_DEEPEST = 12
+
 
 class Sizes:
     """Each area's numbers in the period with most areas, as a plain sum and a weighted one."""
@@ -60,14 +62,16 @@ class Sizes:
         return self._runs(labels[::-1]) or self._runs(labels)
 
     def _runs(self, labels: Sequence[str]) -> dict[str, str]:
-        parents, roots = dict[str, str](), list[str]()
+        parents, roots, depths = dict[str, str](), list[str](), dict[str, int]()
         for label in labels:
             size, reached, count = self.of(label), 0.0, 0
             while count < min(len(roots), 1000) and reached < size * (1 - 1e-5):
                 count += 1
                 reached += self.of(roots[-count])
             enough = count > 1 or (count == 1 and len(labels) >= 8)
-            if enough and size >= 100 and self.is_sum(label, roots[-count:]):
+            depth = 1 + max((depths.get(part, 0) for part in roots[-count:]), default=0)
+            if enough and size >= 100 and depth < _DEEPEST and self.is_sum(label, roots[-count:]):
+                depths[label] = depth
                 parents |= dict.fromkeys(roots[-count:], label)
                 del roots[-count:]
             roots.append(label)

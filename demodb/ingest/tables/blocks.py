@@ -8,8 +8,8 @@ import numpy as np
 
 from demodb.ingest import limits
 from demodb.ingest.cubes.roles import names_a_dimension
-from demodb.ingest.labels import ages, meaning, times, words
-from demodb.ingest.observations import Mask
+from demodb.ingest.labels import ages, meaning, sexes, times, words
+from demodb.ingest.observations import Codes, Mask
 from demodb.ingest.spec import Spec
 from demodb.ingest.tables.cells import BLANK, MARK, NUMBER, TEXT, Cells, is_note
 
@@ -98,7 +98,7 @@ def _data_rows(cells: Cells) -> tuple[Mask, set[int]]:
     column_numbers, seen = set(), set[tuple[str, ...]]()
     for row in np.flatnonzero(is_data & doubtful).tolist():
         line = cells.line(row)
-        previous = next((r for r in range(row - 1, max(row - 4, -1), -1) if filled[r]), None)
+        previous = _filled_above(cells, row)
         opens = previous is None or not is_data[previous]
         if _are_column_numbers(line) and opens and previous is not None and filled[previous] > 1:
             column_numbers.add(row)
@@ -117,79 +117,65 @@ def _is_footnote(line: list[str]) -> bool:
 
 
 def _are_column_numbers(line: list[str]) -> bool:
-    numbers = [text.strip("()-") for text in line if not re.fullmatch("[A-Za-z]", text)]
-    first = numbers[0] if numbers else ""
-    return (
-        len(numbers) > 2 and first == "1" and numbers == [str(n + 1) for n in range(len(numbers))]
-    )
+    """As in "A, 1, 2, 3, 4" or "(1), (2), (3)". Three bare numbers may well be counts."""
+    numbers = [text.strip("()-") for text in line if text not in ("A", "B", "a", "b")]
+    fewest = 3 if line[-1].endswith(")") else 5
+    return len(numbers) >= fewest and numbers == [str(n + 1) for n in range(len(numbers))]
 
 
 def _is_header(cells: Cells, row: int, opens: bool, previous: int | None) -> bool:
-    """Whether a row's numbers are the years or ages of its columns."""
+    """Whether a row's numbers are the years or ages of its columns.
+
+    `opens` says that no row of data stands just above it; `previous` is the row that does.
+    """
     types, filled = cells.types[row], cells.filled(row)
-    texts = [cells.text(row, column) for column in filled if types[column] == TEXT]
     written = [cells.text(row, column) for column in filled if types[column] == NUMBER]
-    if not written:
-        return False
-    is_named = types[filled[0]] == TEXT and names_a_dimension(texts[0])
     numbers = [int(found[0]) for text in written if (found := re.match(r"\d{1,9}(?![\d.,])", text))]
-    if len(numbers) < len(written):
+    if not written or len(numbers) < len(written):
         return False
+    texts = {column: cells.text(row, column) for column in filled if types[column] == TEXT}
+    stub = [text for column, text in texts.items() if column < (types == NUMBER).argmax()]
+    is_named = filled[0] in texts and names_a_dimension(texts[filled[0]])
+    is_aged = any(ages.parse(text) for text in stub)
     steps = [b - a for a, b in pairwise(dict.fromkeys(numbers))]
     if all(number <= 130 or number == 999 for number in numbers):
-        is_run = len(steps) >= 4 and set(steps[2:-1]) <= {steps[-2]} <= {1, 5} and min(steps) > 0
-        is_aged = bool(texts) and ages.parse(texts[0]) is not None and types[filled[0]] == TEXT
-        if _has_age_header(texts) or (is_named and len(steps) > 1 and min(steps) > 0):
+        if _has_age_header([*texts.values()]) or (is_named and len(steps) > 1 and min(steps) > 0):
             return True
-        return is_run and (
-            len(steps) >= 9 or (opens and not is_aged and not _is_labelled(cells, row, previous))
-        )
-    if (
-        not all(times.FIRST_YEAR <= number <= times.LAST_YEAR for number in numbers)
-        or MARK in types
-    ):
+        is_run = len(steps) >= 4 and set(steps[2:-1]) <= {steps[-2]} <= {1, 5} and min(steps) > 0
+        may_open = opens and not is_aged and not _is_labelled(cells, row, previous)
+        return is_run and (len(steps) >= 9 or may_open)
+    if MARK in types or not times.FIRST_YEAR <= min(numbers) <= max(numbers) <= times.LAST_YEAR:
         return False
-    stub = [
-        cells.text(row, c) for c in filled if types[c] == TEXT and c < (types == NUMBER).argmax()
-    ]
     is_named |= opens and any(names_a_dimension(text, wholly=True) for text in stub)
     if is_named or (len(steps) >= 3 and len(set(steps)) == 1 and abs(steps[0]) in (1, 5, 10)):
         return True
-    if not opens or any(ages.parse(text) or words.is_total(text) for text in stub):
+    if not opens or is_aged or any(map(words.is_total, stub)):
         return False
     has_no_stub = not stub and bool(cells.types[row + 1 : row + 4, : filled[0]].any())
     return has_no_stub or not _is_labelled(cells, row, previous)
 
 
+def _filled_above(cells: Cells, row: int) -> int | None:
+    return next((r for r in range(row - 1, max(row - 4, -1), -1) if cells.types[r].any()), None)
+
+
 def _is_labelled(cells: Cells, row: int, previous: int | None) -> bool:
-    """Whether the row above already gives each of this row's cells its own heading."""
-    if previous is None:
+    """Whether the row above, or that above a heading, gives each number here its own label."""
+    if previous is not None and len(cells.filled(previous)) == 1:
+        previous = _filled_above(cells, previous)
+    if previous is None or len(cells.filled(previous)) == 1:
         return False
-    if len(cells.filled(previous)) == 1:
-        above = next(
-            (r for r in range(previous - 1, max(previous - 4, -1), -1) if cells.filled(r)), None
-        )
-        return (
-            above is not None and len(cells.filled(above)) > 1 and _is_labelled(cells, row, above)
-        )
-    numeric = np.flatnonzero(cells.types[row] == NUMBER).tolist()
-    headings = [cells.text(previous, column) for column in numeric]
-    return (
-        all(headings)
-        and len(set(headings)) == len(headings)
-        and not (
-            len(headings) == 1 and names_a_dimension(headings[0]) and len(cells.filled(row)) == 2
-        )
-    )
+    labels = [cells.text(previous, c) for c in cells.filled(row) if cells.types[row, c] == NUMBER]
+    if len(labels) == 1 and len(cells.filled(row)) == 2 and names_a_dimension(labels[0]):
+        return False
+    return all(labels) and len(set(labels)) == len(labels)
 
 
 class _Gap:
     """The rows between two runs of data."""
 
-    def __init__(
-        self, cells: Cells, rows: list[int], data: np.ndarray, earlier: list[Block]
-    ) -> None:
-        self.cells, self.rows, self.earlier, self.first_data = cells, rows, earlier, int(data[0])
+    def __init__(self, cells: Cells, rows: list[int], data: Codes, earlier: list[Block]) -> None:
+        self.cells, self.rows, self.earlier = cells, rows, earlier
         types = cells.types[data]
         self.zone = (types >= NUMBER).sum(axis=0) > (types == TEXT).sum(axis=0)
         """The columns in which a header must have something."""
@@ -219,6 +205,7 @@ class _Gap:
         if len(filled) > 1:
             # A title with the separator in it falls into a few cells.
             is_prose = len(first.split()) > 3 and meaning.of(first).says_something
+            is_prose &= not any(words.is_total(t) or sexes.word(t) for t in self.cells.line(row))
             if is_prose and filled[-1] == len(filled) - 1 < self.zone.sum() - 1:
                 return True
             return len(filled) == 2 and (first.endswith(":") or is_note(first))
