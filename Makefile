@@ -17,6 +17,9 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/.base
+	$(BIN)/python -m docs.generate
+
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ONLY)
 

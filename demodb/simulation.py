@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from demodb.methods.arrays import Array, floats
 from demodb.methods.migration import rogers_castro_shares
+from demodb.methods.stable import intrinsic_growth_rate
 from demodb.model.area_names import SIMULATED_COUNTRY
 
 COUNTRY = SIMULATED_COUNTRY.code
@@ -72,10 +73,13 @@ class Simulation:
     def _history(self) -> dict[str, list[_Counts]]:
         random = np.random.default_rng(self.seed)
         hazard = self.mortality(self.first_year)
-        shape = np.exp(-np.cumsum(hazard, -1) + hazard / 2 - 0.008 * AGES)
+        girls = 1 / (1 + self.sex_ratio_at_birth)
+        # Each region starts as the stable population of its own rates.
+        lived = np.exp(-np.cumsum(hazard, -1) + hazard / 2)
+        growth = intrinsic_growth_rate(lived[:, 0] * self.fertility() * girls, AGES + 0.5)
+        shape = lived * np.exp(-growth[:, None, None] * AGES) * np.array([[girls], [1 - girls]])
         people = random.poisson(self.people_per_region * shape / shape.sum((1, 2), keepdims=True))
         movers = rogers_castro_shares(AGES)
-        girls = 1 / (1 + self.sex_ratio_at_birth)
         kinds = ("population", "deaths", "births", "immigration", "emigration")
         history: dict[str, list[_Counts]] = {kind: [] for kind in kinds}
         for year in range(self.first_year, self.first_year + self.years):

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from demodb.cli.context import plain
-from demodb.jobs.engine.batch import grouped
 from demodb.jobs.quality.wording import Row, Severity, translate
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 
 _WIDTH = 80

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import BadInputError, Job, Parameters, Skip, Task
 from demodb.jobs.parameter_types import Day, Several
@@ -20,6 +20,7 @@ from demodb.methods import MethodError, growth
 from demodb.methods.arrays import Array, floats
 from demodb.methods.growth import PersonYearsRule
 from demodb.methods.growth_laws import LAWS, GrowthLaw, Law, fit_growth_law
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period, effective_date, years_between
 from demodb.model.slices import StoredSlice
 from demodb.model.terms import RESULT_SEXES, Kind, Sex

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Skip, Task
 from demodb.jobs.sources import combined
@@ -28,6 +28,7 @@ from demodb.methods.arrays import Array
 from demodb.methods.life_tables import LifeTable, abridge, survival_ratios
 from demodb.methods.probabilities import force_of_mortality
 from demodb.methods.uncertainty import life_expectancy_limits
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period, years_between
 from demodb.model.terms import RESULT_SEXES, Kind, Sex
 from demodb.store.models.core_results import LifeTableRow

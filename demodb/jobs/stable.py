@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demodb.jobs import stable_dynamics
-from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import Indicator, Job, LackingInputError, Skip, Task
 from demodb.jobs.sources.counts import WHOLE_LIFE
@@ -30,6 +30,7 @@ from demodb.jobs.stable_dynamics import StableParameters
 from demodb.methods import stable
 from demodb.methods.arrays import Array
 from demodb.methods.interpolation import person_years_between
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.model.slices import StoredSlice
 from demodb.model.terms import Sex

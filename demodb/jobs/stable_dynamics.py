@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.job import Indicator, Task
 from demodb.jobs.sources.mortality import Rates
 from demodb.jobs.sources.reproduction import spread
@@ -19,6 +19,7 @@ from demodb.methods.arrays import Array, floats, ratio
 from demodb.methods.birth_waves import refine_roots
 from demodb.methods.interpolation import person_years_between
 from demodb.model.ages import Edges
+from demodb.model.grouping import grouped
 from demodb.store.models.dynamics import EigenvalueRow, LeslieRow
 
 INDICATORS = (

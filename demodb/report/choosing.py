@@ -1,29 +1,20 @@
 """Settles what filters leave open, as a reader would expect, and never by mixing."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any, TypeVar
+from typing import Any
 
 from demodb.errors import UsageError
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.model.terms import BOTH_SEXES, DEFAULT_DATASET, DEFAULT_VARIANT, Sex
 from demodb.report.reader import Filters, NoDataError, Reader, Row, listing
 
-T = TypeVar("T")
-K = TypeVar("K", bound=Hashable)
-
 SEXES_APART = (BOTH_SEXES, (Sex.TOTAL,))
 SEXES_TOGETHER = ((Sex.TOTAL,), BOTH_SEXES)
 """Preferences among the sexes: the first group of which any is there is taken."""
-
-
-def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
-    groups: dict[K, list[T]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 
 from demodb.model.ages import age_label
+from demodb.model.grouping import grouped
 from demodb.model.terms import BOTH_SEXES, Sex
-from demodb.report.choosing import grouped
 from demodb.report.reader import Row
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from demodb.report.choosing import grouped
+from demodb.model.grouping import grouped
 from demodb.report.files import visible
 from demodb.report.language import Language
 from demodb.report.provenance import Provenance, ranges

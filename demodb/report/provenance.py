@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from demodb.report.choosing import grouped, last_day
+from demodb.model.grouping import grouped
+from demodb.report.choosing import last_day
 from demodb.report.reader import Reader, Row
 
 WARNING = "Warning: "

@@ -4,15 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from sqlalchemy import Connection, select, text
+from sqlalchemy import Connection, select
 
 from demodb.model.slices import Slice, StoredSlice
 from demodb.store import bulk, slices
 from demodb.store.checksums import row_checksums
 from demodb.store.integrity import Finding
-from demodb.store.models.base import result_tables
 from demodb.store.models.inputs import ObservationRow
-from demodb.store.results import RESULT, read_columns
+from demodb.store.results import RESULT
 from demodb.store.slices import SLICE
 
 _OBSERVATION = ObservationRow.__table__
@@ -75,26 +74,6 @@ def _row_problem(piece: Slice, rows: np.ndarray) -> str | None:
         age = piece.layout.groups[row]
         return f"{_ROW[column]} at age {age} is {now:.15g}, but was stored as {then:.15g}"
     return None
-
-
-def split(tables: Mapping[str, bulk.Columns]) -> dict[int, dict[str, bulk.Columns]]:
-    """Rows that are in the order of their results, by result."""
-    found: dict[int, dict[str, bulk.Columns]] = defaultdict(dict)
-    for table, columns in tables.items():
-        owners, starts = np.unique(columns["result_id"], return_index=True)
-        ends = np.append(starts[1:], len(columns["result_id"]))
-        for owner, start, end in zip(owners.tolist(), starts, ends, strict=False):
-            found[int(owner)][table] = {name: cells[start:end] for name, cells in columns.items()}
-    return found
-
-
-def read_tables(connection: Connection, ids: Sequence[int]) -> dict[str, bulk.Columns]:
-    """The rows of some results, in whichever tables they have any. `ids` are in order."""
-    tables = {model.__table__.name: model.__table__ for model in result_tables()}
-    probe = "SELECT '{0}' WHERE EXISTS (SELECT 1 FROM {0} WHERE result_id BETWEEN :first AND :last)"
-    query = text(" UNION ALL ".join(map(probe.format, tables)))
-    used = connection.scalars(query, {"first": ids[0], "last": ids[-1]}).all()
-    return {name: read_columns(connection, tables[name], ids) for name in used}
 
 
 def checksums(tables: Mapping[str, bulk.Columns], ids: Sequence[int]) -> dict[int, int]:

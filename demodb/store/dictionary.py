@@ -1,7 +1,4 @@
-"""The data dictionary: as the manual's page, and as comments on PostgreSQL's views.
-
-`python -m demodb.store.dictionary > docs/views.md` writes the page.
-"""
+"""The data dictionary: as the manual's page, and as comments on PostgreSQL's views."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,9 +10,10 @@ from demodb.store.views import BY_RELEASE, HISTORY, View, views
 _INTRODUCTION = f"""\
 # Views
 
+<!-- Written by `make docs`; edit the code instead. -->
+
 The views are the same on SQLite and PostgreSQL, and show what is current. Tables, whose names \
-begin with `_`, are private. This page is generated from the models: \
-`python -m demodb.store.dictionary > docs/views.md`.
+begin with `_`, are private.
 
 Each input and result view has two twins. `<view>{HISTORY}` has every version, and `is_current`. \
 `<view>{BY_RELEASE}` has what the view held at each release, whose name is in `release`.
@@ -58,7 +56,3 @@ def write_comments(connection: Connection) -> None:
         ]
     driver: Any = connection.connection.driver_connection
     driver.execute(SQL("; ").join(statements))
-
-
-if __name__ == "__main__":
-    print(markdown(), end="")

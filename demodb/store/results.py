@@ -1,12 +1,13 @@
 """Reads results: which versions exist, and their rows."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, Float, Integer, Table, select
+from sqlalchemy import ColumnElement, Connection, Float, Integer, Table, select, text
 
 from demodb.model.periods import Period
 from demodb.model.terms import Sex
@@ -84,7 +85,8 @@ class StoredResult:
         """The result's rows in one table, by column; dates are ISO text."""
         if self.tables is None:
             raise LookupError(f"{self.scope} was read without being among the task's inputs")
-        return self.tables[model.__table__.name]
+        table = model.__table__
+        return self.tables.get(table.name) or _as_columns(table, [])
 
 
 def will_be_current(run_id: int) -> ColumnElement[bool]:
@@ -131,6 +133,10 @@ def read_columns(connection: Connection, table: Table, ids: Sequence[int]) -> bu
         for part in bulk.in_parts(sorted(ids))
         for row in connection.execute(query.where(table.c.result_id.in_(part)))
     ]
+    return _as_columns(table, rows)
+
+
+def _as_columns(table: Table, rows: Sequence[Sequence[Any]]) -> bulk.Columns:
     columns: dict[str, NDArray[Any]] = {}
     cells = zip(*rows, strict=True) if rows else [()] * len(table.c)
     for column, values in zip(table.c, cells, strict=True):
@@ -141,19 +147,32 @@ def read_columns(connection: Connection, table: Table, ids: Sequence[int]) -> bu
     return columns
 
 
+def split(tables: Mapping[str, bulk.Columns]) -> dict[int, dict[str, bulk.Columns]]:
+    """Rows that are in the order of their results, by result."""
+    found: dict[int, dict[str, bulk.Columns]] = defaultdict(dict)
+    for table, columns in tables.items():
+        owners, starts = np.unique(columns["result_id"], return_index=True)
+        ends = np.append(starts[1:], len(columns["result_id"]))
+        for owner, start, end in zip(owners.tolist(), starts, ends, strict=False):
+            found[int(owner)][table] = {name: cells[start:end] for name, cells in columns.items()}
+    return found
+
+
+def read_tables(connection: Connection, ids: Sequence[int]) -> dict[str, bulk.Columns]:
+    """The rows of some results, in whichever tables they have any. `ids` are in order."""
+    tables = {model.__table__.name: model.__table__ for model in result_tables()}
+    probe = "SELECT '{0}' WHERE EXISTS (SELECT 1 FROM {0} WHERE result_id BETWEEN :first AND :last)"
+    query = text(" UNION ALL ".join(map(probe.format, tables)))
+    used = connection.scalars(query, {"first": ids[0], "last": ids[-1]}).all()
+    return {name: read_columns(connection, tables[name], ids) for name in used}
+
+
 def read_rows(connection: Connection, results: Iterable[StoredResult]) -> None:
     """Fill in the rows of results that lack them."""
-    wanted = [result for result in results if result.tables is None]
-    ids = list({result.id for result in wanted})
-    tables = [model.__table__ for model in result_tables()] if ids else []
-    read = {table.name: read_columns(connection, table, ids) for table in tables}
-    for result in wanted:
-        result.tables = {name: _rows_of(columns, result.id) for name, columns in read.items()}
-
-
-def _rows_of(columns: bulk.Columns, result_id: int) -> bulk.Columns:
-    first, last = np.searchsorted(columns["result_id"], [result_id, result_id + 1])
-    return {name: values[first:last] for name, values in columns.items()}
+    if wanted := [result for result in results if result.tables is None]:
+        rows = split(read_tables(connection, sorted({result.id for result in wanted})))
+        for result in wanted:
+            result.tables = rows[result.id]
 
 
 def read_checkpoints(connection: Connection, scope: Scope) -> dict[str, Checkpoint]:

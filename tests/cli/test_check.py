@@ -41,7 +41,7 @@ def test_json_lists_every_finding_with_its_figures(check):
 
 
 def test_findings_can_be_read_in_spanish(check):
-    assert check("--language", "es").stdout.startswith(
+    assert check("--lang", "es").stdout.startswith(
         "GRAVE: main, CHL, ambos sexos, 1955-04-02\n  La población figura como 6.896.007"
     )
 

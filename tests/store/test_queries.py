@@ -164,7 +164,7 @@ def test_the_dictionary_has_every_column_of_every_view(sqlite_target, page):
         not in sections.get(view.removesuffix(HISTORY).removesuffix(BY_RELEASE), "")
     ]
     assert columns
-    assert lacking == [], "run: python -m demodb.store.dictionary > docs/views.md"
+    assert lacking == [], "run: make docs"
 
 
 NAME = """O'Higgins"; DROP TABLE _area; -- [bold red]<b>%s :x {0}"""

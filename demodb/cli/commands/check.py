@@ -9,7 +9,8 @@ from demodb.cli.output import format_option, print_rows
 @click.option("--area", multiple=True, help="Only this area. May be repeated.")
 @click.option("--all", "every", is_flag=True, help="Spell out each finding, repeats included.")
 @click.option(
-    "--language",
+    "--lang",
+    "language",
     type=click.Choice(["en", "es"]),
     default="en",
     show_default=True,

@@ -1,7 +1,7 @@
 """Collects what a job computes for many tasks, and checks it before it can be stored."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -20,7 +20,6 @@ from demodb.store.models.base import ResultRows
 from demodb.store.models.core_results import IndicatorRow
 
 T = TypeVar("T")
-K = TypeVar("K", bound=Hashable)
 
 SKIPPED, FAILED = "skipped", "failed"
 _REASONED = (LackingInputError, BadInputError, MethodError)
@@ -44,14 +43,6 @@ class Output:
     """One for each task, in order."""
     tables: dict[str, Columns]
     """Rows by table; `result_id` counts the computed tasks from zero."""
-
-
-def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
-    """Items that can be stacked into one array, such as those with the same ages."""
-    groups: dict[K, list[T]] = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return groups
 
 
 class Batch(Generic[P, R]):

@@ -10,12 +10,13 @@ import numpy as np
 from sqlalchemy import Connection
 
 from demodb.errors import DemodbError
-from demodb.jobs.engine.batch import Computed, compute, grouped
+from demodb.jobs.engine.batch import Computed, compute
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import AnyJob, Parameters, Task
 from demodb.jobs.engine.planner import fingerprint
 from demodb.jobs.engine.registry import all_jobs, parse_parameters
 from demodb.model.areas import AreaTree
+from demodb.model.grouping import grouped
 from demodb.model.slices import StoredSlice
 from demodb.model.terms import Sex
 from demodb.store import bulk, contents, lineage, results
@@ -59,8 +60,8 @@ def read_stored(connection: Connection, ids: Sequence[int]) -> list[Stored]:
         for result in results.read_results(connection, results.RESULT.c.id.in_(part))
     }
     results.read_rows(connection, upstream.values())
-    tables = contents.read_tables(connection, ids)
-    rows, checksums = contents.split(tables), contents.checksums(tables, ids)
+    tables = results.read_tables(connection, ids)
+    rows, checksums = results.split(tables), contents.checksums(tables, ids)
     found = []
     for number, r in lineage.records_by_id(connection, ids).items():
         its_slices = [slices[n] for n in used[number] if n in slices]
@@ -172,7 +173,7 @@ def _recompute(
         return
     remaining = iter(planned)
     for output in compute(job, parameters, [task for _, task in planned]):
-        rows, number = contents.split(output.tables), 0
+        rows, number = results.split(output.tables), 0
         for outcome, (each, _) in zip(output.outcomes, remaining, strict=False):
             if not isinstance(outcome, Computed):
                 yield each, f"computed again, it is {outcome.state}: {outcome.reason}"

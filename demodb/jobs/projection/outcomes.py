@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from demodb.jobs.engine.batch import Batch, grouped
+from demodb.jobs.engine.batch import Batch
 from demodb.jobs.engine.job import BadInputError, LackingInputError, Task
 from demodb.jobs.projection import figures
 from demodb.jobs.projection.assumptions import Assumed, assume
@@ -27,6 +27,7 @@ from demodb.jobs.projection.stepping import (
 from demodb.jobs.projection.trajectories import draw, e0_bounds
 from demodb.methods.arrays import Array, MethodError, floats, ratio
 from demodb.model.ages import Edges
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 
 _LARGEST_BASE_GAP = 0.05

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from demodb.jobs.engine.batch import Batch, grouped, limit_columns
+from demodb.jobs.engine.batch import Batch, limit_columns
 from demodb.jobs.engine.job import LackingInputError, Task
 from demodb.jobs.rates.inputs import Inputs, RatesParameters
 from demodb.jobs.sources.counts import TOTAL_COUNT
@@ -19,6 +19,7 @@ from demodb.methods import structure
 from demodb.methods.arrays import Array, ratio
 from demodb.methods.separation import infant_ax
 from demodb.methods.uncertainty import poisson_limits, weighted_poisson_limits
+from demodb.model.grouping import grouped
 from demodb.model.terms import Sex
 from demodb.store.models.core_results import RateRow
 

@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 from pydantic import Field
 
-from demodb.jobs.engine.batch import grouped
 from demodb.jobs.engine.holdings import Holdings
 from demodb.jobs.engine.job import BadInputError, LackingInputError, Parameters
 from demodb.jobs.sources import closure
@@ -26,6 +25,7 @@ from demodb.jobs.sources.schedule import Schedule
 from demodb.methods.arrays import Array, ratio
 from demodb.methods.life_tables import LifeTable, life_table
 from demodb.methods.separation import AxRule, InfantRule, infant_ax
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.model.slices import StoredSlice
 from demodb.model.terms import BOTH_SEXES, Kind, Sex

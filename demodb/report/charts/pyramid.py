@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from demodb.errors import UsageError
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.model.terms import BOTH_SEXES, DEFAULT_VARIANT, Sex
 from demodb.report import choosing
@@ -36,7 +37,7 @@ class _Shape:
 
     @property
     def sides(self) -> dict[str, list[Row]]:
-        by_sex = choosing.grouped(filter(_has_age, self.rows), lambda row: row.sex)
+        by_sex = grouped(filter(_has_age, self.rows), lambda row: row.sex)
         by_sex = {s: own for s, own in by_sex.items() if own[0].age_start or own[0].age_end}
         sexes = [sex for sex in BOTH_SEXES if sex in by_sex] or [Sex.TOTAL]
         return {sex: by_sex[sex] for sex in sexes if sex in by_sex}

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from demodb.errors import UsageError
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.report import choosing
 from demodb.report.charts import axes as ax
@@ -41,7 +42,7 @@ def _columns(periods: Sequence[Period]) -> list[tuple[float, float]]:
 
 
 def _cells(series: Series) -> Iterator[tuple[_Cell, float]]:
-    by_period = choosing.grouped(series.rows, lambda row: row.period)
+    by_period = grouped(series.rows, lambda row: row.period)
     periods = sorted(by_period)
     for period, (left, right) in zip(periods, _columns(periods), strict=True):
         rows = by_period[period]

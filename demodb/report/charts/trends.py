@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from demodb.errors import UsageError, suggest
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.model.terms import DEFAULT_VARIANT
 from demodb.report import choosing, counts
@@ -175,7 +176,7 @@ def indicator(request: Request) -> Chart:
 def _history(request: Request, name: str, projected: Sequence[Series]) -> list[Series]:
     """What was observed of each projected population, up to the latest base."""
     past = []
-    for key, own in choosing.grouped(projected, lambda s: (s.dataset, s.area, s.sex)).items():
+    for key, own in grouped(projected, lambda s: (s.dataset, s.area, s.sex)).items():
         dataset, area, sex = key
         if name == POPULATION:
             series = _head_counts(request, *key)
@@ -192,13 +193,13 @@ def _history(request: Request, name: str, projected: Sequence[Series]) -> list[S
 def _distinct_scenarios(request: Request, series: list[Series]) -> tuple[list[Series], list[str]]:
     """Of scenarios that would hide each other, one is drawn. Those with bounds come first."""
     series = sorted(series, key=lambda s: (s.rows[-1].lower is None, s.variant != DEFAULT_VARIANT))
-    variants = choosing.grouped(series, lambda each: str(each.variant))
+    variants = grouped(series, lambda each: str(each.variant))
 
     def path(variant: str) -> tuple[object, ...]:
         rows = rows_of(variants[variant])
         return tuple((r.dataset, r.area, r.sex, r.period, f"{r.value:.7g}", r.lower) for r in rows)
 
-    alike = choosing.grouped(variants, path).values()
+    alike = grouped(variants, path).values()
     notes = [
         request.language("The same as {name}: {others}.", name=first, others=", ".join(others))
         for first, *others in alike

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from demodb.jobs.engine.registry import all_jobs
 from demodb.jobs.quality import wording
+from demodb.model.grouping import grouped
 from demodb.report import choosing
 from demodb.report.language import Language, capital
 from demodb.report.page.parts import Remark, Section, Table
@@ -23,7 +24,7 @@ def _years(t: Language, rows: Sequence[Row]) -> str:
 def _findings(t: Language, rows: Sequence[Row]) -> Iterator[Remark]:
     """The worst of each sort, and how many more there are."""
     ordered = sorted(rows, key=lambda row: wording.worst_first(vars(row)))
-    for worst, *others in choosing.grouped(ordered, lambda row: (row.code, row.kind)).values():
+    for worst, *others in grouped(ordered, lambda row: (row.code, row.kind)).values():
         message = wording.word(vars(worst), t.code).message
         if others:
             more = t("More like it: {count} ({years}).", count=len(others), years=_years(t, others))
@@ -84,7 +85,7 @@ def _notes(t: Language, batch: Batch, area: str) -> list[Remark]:
     last = choosing.latest(r.period for r in own if r.notes) if any(r.notes for r in own) else None
     pairs = ((note, result) for result in batch.results for note in result.notes.splitlines())
     remarks, others = [], []
-    for note, found in choosing.grouped(pairs, lambda pair: pair[0]).items():
+    for note, found in grouped(pairs, lambda pair: pair[0]).items():
         results = [result for _, result in found]
         here = [result for result in results if result.area == area]
         if latest := [result for result in here if result.period == last]:
@@ -121,15 +122,15 @@ def assumptions(s: Subject, shown: Provenance) -> Section:
         "projection": t("Projection"),
     }
     batches = sorted(shown.batches, key=lambda batch: [*titles, batch.job].index(batch.job))
-    for job, own in choosing.grouped(batches, lambda batch: batch.job).items():
+    for job, own in grouped(batches, lambda batch: batch.job).items():
         pairs = [(remark, batch.variant) for batch in own for remark in _notes(t, batch, s.area)]
         holders = {
             remark: ", ".join(variant for _, variant in found)
-            for remark, found in choosing.grouped(pairs, lambda pair: pair[0]).items()
+            for remark, found in grouped(pairs, lambda pair: pair[0]).items()
         }
         title, everyone = titles.get(job, job), ", ".join(batch.variant for batch in own)
         for names, remarks in sorted(
-            choosing.grouped(holders, holders.get).items(), key=lambda pair: pair[0] != everyone
+            grouped(holders, holders.get).items(), key=lambda pair: pair[0] != everyone
         ):
             section.remarks[title if names == everyone else f"{title}: {names}"] = remarks
     for load in shown.loads:

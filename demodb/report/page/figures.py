@@ -8,8 +8,9 @@ import numpy as np
 
 from demodb.methods.life_tables import LifeTable, abridge
 from demodb.model.ages import age_label
+from demodb.model.grouping import grouped
 from demodb.model.terms import RESULT_SEXES, Sex
-from demodb.report import choosing, counts
+from demodb.report import counts
 from demodb.report.charts.trends import POPULATION
 from demodb.report.language import Language, capital
 from demodb.report.page.parts import Section, Table, Tile
@@ -76,7 +77,7 @@ def headlines(s: Subject) -> Section:
     section = Section("headlines", s.t("Headline figures"), tiles=_count(s))
     absent = [] if section.tiles else [_title(s, POPULATION, Sex.TOTAL)]
     shown = []
-    for (job, indicator), wanted in choosing.grouped(_HEADLINES, lambda each: each[:2]).items():
+    for (job, indicator), wanted in grouped(_HEADLINES, lambda each: each[:2]).items():
         # Where the usual sexes are lacking, any others stand in for them.
         for sexes in ([sex for *_, sex in wanted], RESULT_SEXES):
             if rows := [row for sex in sexes if (row := _latest(s, job, indicator, sex))]:
@@ -109,7 +110,7 @@ def life_tables(s: Subject) -> Section:
         "in it by those who die in it. lx: survivors at its start. dx: deaths. Lx: years lived in "
         "it. Tx: years lived from its start on. ex: life expectancy at its start."
     )
-    by_sex = choosing.grouped(s.rows("life_tables", chosen), lambda row: row.sex)
+    by_sex = grouped(s.rows("life_tables", chosen), lambda row: row.sex)
     for sex in (sex for sex in RESULT_SEXES if sex in by_sex):
         rows = by_sex[sex]
         columns = {name: np.array([getattr(row, name) for row in rows]) for name in _LIFE_TABLE}
@@ -136,7 +137,7 @@ def regions(s: Subject) -> list[Table]:
         rows = s.rows("population", everywhere | at(days[-1], "population"))
         wholes = {
             code: counts.whole_count(own, Sex.TOTAL)
-            for code, own in choosing.grouped(rows, lambda row: row.area).items()
+            for code, own in grouped(rows, lambda row: row.area).items()
         }
         columns[f"{_title(s, POPULATION, Sex.TOTAL)} ({t.period(days[-1])})"] = {
             code: t.number(sum(row.value for row in own)) for code, own in wholes.items() if own
@@ -161,7 +162,7 @@ def regions(s: Subject) -> list[Table]:
 def projected(s: Subject, variants: Sequence[str]) -> Table:
     t = s.t
     filters = s.place | {"variant": variants, "indicator": [POPULATION], "sex": [Sex.TOTAL]}
-    paths = choosing.grouped(s.rows("projection_indicators", filters), lambda row: row.variant)
+    paths = grouped(s.rows("projection_indicators", filters), lambda row: row.variant)
     days = [row.period for row in paths[variants[0]]]
     every = 10 if days[-1].start.year - days[0].start.year <= 60 else 25
     between = [day for day in days[1:-1] if day.start.year % every == 0] or days[1:-1][1::2]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from demodb.errors import DemodbError, suggest
+from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.model.terms import DEFAULT_VARIANT
 from demodb.report import charts, choosing, credits
@@ -30,7 +31,7 @@ class Subject:
         runs = reader.distinct("results", self.place | {"is_current": [True]}, "job", "variant")
         self._variants = {
             job: [run.variant for run in own]
-            for job, own in choosing.grouped(runs, lambda run: run.job).items()
+            for job, own in grouped(runs, lambda run: run.job).items()
         }
         if not runs:
             reader.remarks.append(f"Nothing is computed for {self.area}: `demodb run` does that.")
