@@ -51,7 +51,7 @@ def ods(rows):
 def load(tmp_path):
     def data(content, **options):
         (path := tmp_path / "file.dat").write_bytes(content)
-        return read(path, kind="deaths", country="CHL", **options)
+        return read(path, kind="deaths", country="CHL", sex="female", **options)
 
     return data
 

@@ -200,6 +200,11 @@ def test_a_misspelt_sex_does_not_pass_for_both(load):
     assert '"Mujres"' in load("Edad;Año;Hombres;Mujres\n0-4;2020;1;2\n5+;2020;3;4\n").warnings
 
 
+@pytest.mark.parametrize("layout", ["year above sexes", "heading rows", "side by side"])
+def test_a_sex_that_lost_its_partner_to_a_typo_is_a_warning(load, layout):
+    assert "but not the other" in load(LAYOUTS[layout].replace("Hombres", "Hmbres")).warnings
+
+
 def test_a_unit_in_a_footnote_is_a_warning(load):
     assert "multiplier=1000" in load("Edad;2020\n0-4;1\n5+;3\nNota: cifras en miles.\n").warnings
 

@@ -6,15 +6,13 @@ import numpy as np
 
 from demodb.errors import DemodbError
 from demodb.ingest.account import Account
-from demodb.ingest.cubes.cube import OWN, Facts, Other
+from demodb.ingest.cubes.cube import OF_MOTHERS, OWN, Facts, Other
 from demodb.ingest.labels.ages import OPEN_END, Age
 from demodb.ingest.observations import Coded, Observations, any_in_group, group_numbers
 from demodb.ingest.spec import Spec
 from demodb.model.ages import ALL_AGES, AgeGroup
-from demodb.model.terms import Kind
 
 _INFANTS = AgeGroup(0, 1)
-_OF_MOTHERS = (Kind.BIRTHS, Kind.FERTILITY_RATE, Kind.SEX_RATIO_AT_BIRTH)
 _OLD = 60
 _JUMP = 1.15
 """Numbers fall with age among the old, so a last group that rises this much holds the rest."""
@@ -82,7 +80,7 @@ def open_last_age(facts: Facts, spec: Spec, account: Account) -> Facts:
         return facts
     if spec.last_age is None:
         if (end < _OLD and last.form != "start") or all(
-            kind in _OF_MOTHERS for kind in facts.kinds.levels
+            kind in OF_MOTHERS for kind in facts.kinds.levels
         ):
             return facts
         before = [age.group for age in known if age.group.end == start]

@@ -15,6 +15,8 @@ COLUMNS, HEADINGS, CATEGORIES, SHEET, TITLE = "columns", "headings", "categories
 """The names of the dimensions that a table does not name itself."""
 OWN = "the "
 """Begins the name of a dimension that the reader makes, of labels that it has to add up."""
+OF_MOTHERS = (Kind.BIRTHS, Kind.FERTILITY_RATE, Kind.SEX_RATIO_AT_BIRTH)
+"""The kinds whose ages are the mothers'."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -10,22 +10,25 @@ import pyarrow as pa
 from demodb.errors import DemodbError
 from demodb.ingest import numbers, sums
 from demodb.ingest.account import Account, NoTableError, listed, quoted
-from demodb.ingest.cubes import age_ends, dimensions, periods, reduction, roles
+from demodb.ingest.cubes import age_ends, dimensions, periods, reduction, roles, selection
 from demodb.ingest.cubes.classify import Sorted, corrected, sort_facets
 from demodb.ingest.cubes.context import Context, contexts
-from demodb.ingest.cubes.cube import COLUMNS, HEADINGS, OWN, SHEET, TITLE, Cube, Facts, Other
+from demodb.ingest.cubes.cube import (
+    OF_MOTHERS,
+    OWN,
+    SHEET,
+    TITLE,
+    Cube,
+    Facts,
+    Other,
+)
 from demodb.ingest.cubes.measures import Measured, measure
 from demodb.ingest.labels import exact, words
-from demodb.ingest.observations import PATH, Coded, Observations, any_in_group
-from demodb.ingest.regions.names import are_countries, look_like_areas
+from demodb.ingest.observations import Coded, Observations
 from demodb.ingest.spec import Spec
-from demodb.model.ages import ALL_AGES
-from demodb.model.area_names import country_named
 from demodb.model.periods import Period
 from demodb.model.slices import SliceKey
 from demodb.model.terms import Kind, Sex
-
-_OF_MOTHERS = (Kind.BIRTHS, Kind.FERTILITY_RATE, Kind.SEX_RATIO_AT_BIRTH)
 
 
 @dataclass
@@ -52,13 +55,18 @@ def interpret(name: str, cubes: Sequence[Cube], spec: Spec, account: Account) ->
     usual = _proven_decimal([table.found.cube for table in tables])
     parts = [_facts(table, usual, spec, account) for table in tables]
     facts = periods.join_days(Facts.concat(parts))
-    facts = _of_country(_find_areas(facts, spec, account), spec, account)
+    facts = selection.of_country(selection.find_areas(facts, spec, account), spec, account)
     days = {table.context.day() for table in tables}
     facts = periods.settle_periods(
         facts, spec, days.pop() if len(days) == 1 else None, name, account
     )
-    facts = _rates_by_age(name, _of_sex(name, facts, spec, account), spec, account)
+    facts = selection.rates_by_age(
+        name, selection.of_sex(name, facts, spec, account), spec, account
+    )
     facts, summed = reduction.reduce(age_ends.join_infants(facts, account), spec, account)
+    if kept[0].format == "table":
+        is_by_title = len(tables) == 1 and not tables[0].found.by_role["sex"]
+        selection.doubt_lone_sex(facts, is_by_title, spec, account)
     facts = age_ends.open_last_age(facts, spec, account)
     cells = {cell for table in tables for cell in table.found.cube.cells.levels}
     is_sparse = _is_sparse(facts, summed, "" in cells, account)
@@ -182,7 +190,7 @@ def _facts(table: _Table, usual: str | None, spec: Spec, account: Account) -> Fa
     )
     for multiplier in set(multipliers[wanted].tolist()) - {1, spec.multiplier}:
         account.assume(f"The numbers were multiplied by {multiplier:,g}, as their unit says.")
-    of_mothers = all(kind in _OF_MOTHERS for kind in kinds)
+    of_mothers = all(kind in OF_MOTHERS for kind in kinds)
     times = dimensions.read_times(found, spec, account)
     if times is not None and not times.take(wanted).where(bool).any():
         times = None
@@ -240,92 +248,3 @@ def _period_of(table: _Table, spec: Spec, account: Account) -> Period:
     if stated and not (given.start < stated[0].end and stated[0].start < given.end):
         account.warn(f"The title says {stated[0]}, but the numbers were loaded as of {given}.")
     return given
-
-
-def _names_no_area(label: str) -> bool:
-    is_heading = words.heading_role(label) in ("part", "version", "age", "sex")
-    return is_heading or roles.is_part(label) or words.is_one(label, "levels/version")
-
-
-def _find_areas(facts: Facts, spec: Spec, account: Account) -> Facts:
-    """Where no heading names the areas, they may be the labels that nothing else explains."""
-    if any(facts.areas.levels):
-        return facts
-    explained = [name for name, other in facts.others.items() if other.role != "unknown"]
-    cells, candidates = reduction.cells_of(facts, explained), []
-    for name, (labels, role) in facts.others.items():
-        names = [label.split(PATH)[-1] for label in labels.levels if label]
-        if (stated := spec.role_of(name)) == "area":
-            candidates.append((False, False, name))
-        elif not stated and role == "unknown" and names and reduction.varies(labels, cells).any():
-            is_unnamed = name in (COLUMNS, HEADINGS, SHEET, TITLE, "rows")
-            is_known = look_like_areas(names, spec.country or spec.area)
-            is_other = all(map(str.isdigit, names)) or any(map(_names_no_area, names))
-            is_other |= len(names) < 2 or (
-                "" in labels.levels and reduction.look_alike(facts, labels, cells)
-            )
-            if is_known or (spec.country and is_unnamed and not is_other):
-                candidates.append((not is_known, name == TITLE, name))
-    if not candidates:
-        return facts
-    doubtful, _, name = min(candidates)
-    facts = reduction.with_areas(facts, name)
-    shown = listed(label.split(PATH)[-1] for label in facts.areas.levels if label)
-    account.settle("columns", name, "area")
-    if doubtful:
-        account.warn(
-            f"The {name} ({shown}) were read as regions. Give --set columns.{name}=area to "
-            "confirm, or =other."
-        )
-    account.explain(f"Area, from the {name}.")
-    return facts
-
-
-def _of_country(facts: Facts, spec: Spec, account: Account) -> Facts:
-    """Of many countries, the one that --area names: the faults of the others do not matter."""
-    code = country_named(spec.area) if spec.area and not spec.country else None
-    if code is None or not are_countries(facts.areas.levels, code):
-        return facts
-    own = facts.areas.where(lambda label: country_named(label) == code)
-    if own.any():
-        account.assume(f"Of {len(facts.areas.levels):,} areas, only {code} was loaded.")
-    return facts.take(own) if own.any() else facts
-
-
-def _of_sex(name: str, facts: Facts, spec: Spec, account: Account) -> Facts:
-    only_women = list(facts.sexes.levels) == [Sex.FEMALE] and not spec.sex
-    if only_women and all(kind in _OF_MOTHERS for kind in facts.kinds.levels):
-        (account.warn if Kind.BIRTHS in facts.kinds.levels else account.assume)(
-            "The women were taken to be the mothers of children of both sexes. If the numbers are "
-            "of girls born, give --sex female."
-        )
-        return replace(facts, sexes=Coded.constant(Sex.TOTAL, len(facts.values)))
-    if not spec.sex or list(facts.sexes.levels) == [sex := exact.parse_sex(spec.sex)]:
-        return facts
-    if sex not in facts.sexes.levels:
-        raise DemodbError(f"{name} has {listed(facts.sexes.levels)}, but --sex says {sex}.")
-    account.assume(f"Only the sex {sex} was loaded, as --sex says.")
-    return facts.take(facts.sexes.where(sex.__eq__))
-
-
-def _rates_by_age(name: str, facts: Facts, spec: Spec, account: Account) -> Facts:
-    """The total of fertility rates is a result; and such rates are often per 1,000, unsaid."""
-    fertile = facts.kinds.where(Kind.FERTILITY_RATE.__eq__)
-    if not fertile.any():
-        return facts
-    total = fertile & facts.ages.where(lambda age: age.group == ALL_AGES)
-    if total.all():
-        raise NoTableError(f"{name} has no fertility rates by age; their total is a result.")
-    facts, fertile = facts.take(~total), fertile[~total]
-    above = fertile & (facts.values > 5)
-    if (
-        spec.multiplier is None
-        and any_in_group(reduction.slices_of(facts), above)[fertile].mean() > 0.5
-    ):
-        account.settled["multiplier"] = 0.001
-        account.warn(
-            f"{facts.locate(int(above.argmax()))}: the rates were read as per 1,000 women. "
-            "Give --set multiplier=0.001 to confirm, or another."
-        )
-        return replace(facts, values=numbers.scaled(facts.values, np.where(fertile, 0.001, 1)))
-    return facts
