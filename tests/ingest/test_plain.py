@@ -103,6 +103,11 @@ def test_a_title_empty_rows_and_decimal_commas_are_accepted(file):
     assert read(file(content + ";;;;;\n")).ages() == {"0-4": 1.5, "5+": 90}
 
 
+def test_runs_of_years_that_touch_do_not_overlap(file):
+    loaded = read(file("kind,area,year,value\ndeaths,CHL,1950-1955,1\ndeaths,CHL,1955-1960,2\n"))
+    assert [piece.key.period.years for piece in loaded.slices] == [5, 5]
+
+
 def test_points_that_look_like_thousands_are_a_warning(file):
     assert "decimal=" in read(file(deaths(("0-4", "1.250"), ("5+", 90)))).warnings
 

@@ -166,6 +166,12 @@ def test_late_registrations_are_a_warning_and_period_leaves_them_out(load):
     assert counted(load(rows, period=2015)) == TRIANGLES
 
 
+def test_records_of_half_a_year_are_a_warning(load):
+    assert (
+        "only 6 months" in load([MEXICO, *(mexico(*p) for p in PEOPLE if p[2].month < 7)]).warnings
+    )
+
+
 def test_a_birth_after_the_death_is_a_warning_and_an_unknown_age(load):
     loaded = load(["sex,dob,dod", "male,2021-01-01,2020-01-01"], kind="deaths", area="CHL")
     assert counted(loaded) == {("male", "unknown"): 1}

@@ -120,18 +120,17 @@ class Delimited(Columns):
                 ),
             )
 
-        table, blank = None, self.separator.encode() * (len(names) - 1)
-        if not blank or not (block.startswith(blank) or b"\n" + blank in block):
-            with suppress(pa.ArrowInvalid):
-                table = read(block)
-        if table is None:
+        table = None
+        with suppress(pa.ArrowInvalid):
+            table = read(block)
+        if table is None or _has_blank_rows(table):
             nothing = b' \t\r\x1a"' + self.separator.encode()
             lines = (line for line in block.split(b"\n") if line.strip(nothing))
             try:
                 table = read(b"\n".join(lines) + b"\n")
             except pa.ArrowInvalid:
                 raise self._refusal() from None
-        return [table.column(str(number)).combine_chunks() for number in wanted]
+        return [_simple(table.column(str(number))) for number in wanted]
 
     def _numbered(self) -> Iterator[tuple[int, list[str]]]:
         rows = islice(enumerate(self.file.rows(), 1), self.skipped, None)
@@ -263,10 +262,20 @@ class Parquet(Columns):
         return index + 1
 
 
+def _has_blank_rows(table: Any) -> bool:
+    blank = None
+    for column in table.columns:
+        empty = pc.equal(pc.binary_length(column), 0)
+        blank = empty if blank is None else pc.and_(blank, empty)
+        if not pc.any(blank).as_py():
+            return False
+    return True
+
+
 def _simple(array: Any) -> Any:
     """An array of a type that can be looked up."""
     if isinstance(array, pa.ChunkedArray):
-        array = array.combine_chunks()
+        array = array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()
     if pa.types.is_dictionary(array.type):
         array = array.dictionary_decode()
     if pa.types.is_nested(array.type) or isinstance(array.type, pa.BaseExtensionType):

@@ -94,15 +94,17 @@ class TextFile:
         """The file in runs of whole rows."""
         rest = b""
         for piece in self._plain_pieces(self.content.pieces(BLOCK_BYTES)):
-            data = rest + piece
-            if not 0 <= data.find(b"\n") <= limits.LINE_BYTES:
-                limits.check(self.name, len(data), limits.LINE_BYTES, "bytes in a line")
-            end = data.rfind(b"\n") + 1
-            if quoted and b'"' in data:
-                end = _outside_quotes(data, end)
-            rest = data[end:]
-            if end:
-                yield data[:end]
+            first, end = piece.find(b"\n"), piece.rfind(b"\n") + 1
+            length = len(rest) + (first if end else len(piece))
+            limits.check(self.name, length, limits.LINE_BYTES, "bytes in a line")
+            if not end:
+                rest += piece
+                continue
+            block, rest = b"".join((rest, memoryview(piece)[:end])), piece[end:]
+            if quoted and b'"' in block:
+                end = _outside_quotes(block, len(block))
+                block, rest = block[:end], block[end:] + rest
+            yield block
         if rest := rest.rstrip(b"\x1a\0"):
             yield rest + b"\n"
 

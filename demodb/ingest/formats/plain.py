@@ -134,6 +134,10 @@ class _Table:
                 raise DemodbError(f"{self.name} has no rows.")
             self.columns = {name: column.take(filled) for name, column in columns.items()}
             self.cells, self.origin = cells.filter(filled), np.flatnonzero(filled)
+        runs = [t.split("-") for t in self.texts("year").levels if re.fullmatch(r"\d{4}-\d{4}", t)]
+        if not spec.period_end and {a for a, b in runs if a < b} & {b for a, b in runs if a < b}:
+            account.assume("Each run of years ends where the next starts: its last is not in it.")
+            self.spec = spec.over({"period_end": "excluded"})
         days = (label for name in TIME_COLUMNS for label in self.texts(name).levels)
         self.order = times.style_of(days, spec.date_order).order
 
@@ -241,6 +245,8 @@ class _Table:
             raise LabelError(f"{kind} needs a year, or period_start and period_end, not a date.")
         elif year:
             found = exact.parse_period(year)
+            if self.spec.period_end == "excluded" and found.years >= 2 and len(year) == 9:
+                found = Period.of_years(found.start.year, int(found.years) - 1)
         elif self.spec.period:
             return exact.parse_period(self.spec.period)
         else:

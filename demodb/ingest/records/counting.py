@@ -27,7 +27,7 @@ from demodb.model.ages import OLDEST_AGE
 from demodb.model.terms import fold
 
 NO_AGE, NO_TRIANGLE = OLDEST_AGE, 2
-SHAPE = (1_000_000, 4000, 64, NO_AGE + 1, 3)
+SHAPE = (1_000_000, 4000, 32, NO_AGE + 1, 3)
 """Of the number that stands for a cell: area, year, sex, age and triangle."""
 _WORKERS = 2
 _SELECTED = "selected"
@@ -43,7 +43,7 @@ class Tally:
     cells: Codes = field(default_factory=lambda: np.zeros(0, np.int64))
     counts: Values = field(default_factory=lambda: np.zeros(0))
     months: set[int] = field(default_factory=set)
-    """Those with an event, as yyyymm."""
+    """Those with an event, as 13 times the year plus the month, which is 0 where unknown."""
     rows: int = 0
     oddities: Counter[str] = field(default_factory=Counter)
     first_of: dict[str, int] = field(default_factory=dict)
@@ -73,6 +73,11 @@ def _row_of_batch(row: int) -> str:
 
 
 def _summed(cells: Codes, weights: Values | None) -> tuple[Codes, Values]:
+    lowest = cells.min(initial=np.iinfo(np.int64).max)
+    if len(cells) and cells.max() - lowest < 4 * len(cells):
+        counts = np.bincount(cells - lowest, weights)
+        occupied = np.flatnonzero((counts if weights is None else np.bincount(cells - lowest)) > 0)
+        return occupied + lowest, counts[occupied].astype(float)
     codes, distinct = pd.factorize(cells)
     return distinct, np.bincount(codes, weights, len(distinct)).astype(float)
 
@@ -185,6 +190,8 @@ class Counting:
         column = columns[name]
         quick = dates.full_dates(column, self.orders.get(name))
         if quick is not None:
+            if quick.all():
+                return quick
             column = column.filter(quick == 0)
         codes = dictionary.encode(column)
         table = self._tables.get(name)
@@ -247,8 +254,9 @@ class Counting:
             born, birthday = self._date(columns, "birth_", size)
             reached, is_dated = year - born, (year > 0) & (born > 0)
             is_told = (day > 0) & (birthday > 0)
-            if (vague := (day % 100 == 0) | (birthday % 100 == 0)).any():
-                is_told &= ~vague | (day // 100 != birthday // 100)
+            month, birth_month = day // 100, birthday // 100
+            if (vague := (day == month * 100) | (birthday == birth_month * 100)).any():
+                is_told &= ~vague | (month != birth_month)
             by_dates = reached - (is_told & (day < birthday))
             is_told = is_dated & (is_told | (reached == 0))
             impossible = is_told & ((by_dates < 0) | (by_dates >= OLDEST_AGE))
@@ -279,7 +287,7 @@ class Counting:
         cells += np.where(age == UNKNOWN, NO_AGE, age) * SHAPE[4] + triangle
         rows, weights = columns.get(_SELECTED, slice(None)), self._weights(columns)
         tally.cells, tally.counts = _summed(cells[rows], None if weights is None else weights[rows])
-        tally.months = set(np.flatnonzero(np.bincount((year * 100 + day // 100)[rows])).tolist())
+        tally.months = set(np.flatnonzero(np.bincount((year * 13 + day // 100)[rows]) > 0).tolist())
         return tally
 
     def _weights(self, columns: dict[str, Any]) -> Values | None:

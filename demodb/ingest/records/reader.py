@@ -169,7 +169,7 @@ def _periods(
                 f"{sum(counts[y] for y in outside):,.0f} records outside {given} were left out."
             )
             periods = {year: period for year, period in periods.items() if year not in outside}
-    months = Counter(month // 100 for month in tally.months if month % 100)
+    months = Counter(month // 13 for month in tally.months if month % 13)
     for year in periods:
         if 0 < months[year] < 12 and counts[year] >= 200 and kind is not Kind.POPULATION:
             account.warn(
