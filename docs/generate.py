@@ -30,7 +30,7 @@ def _summary(thing: object) -> str:
 
 
 def commands() -> Iterator[str]:
-    root = click.Context(main, info_name="demodb", terminal_width=100, max_content_width=100)
+    root = click.Context(main, info_name="demodb", terminal_width=100, **main.context_settings)
     yield from ("# Commands", "", MARK, "", "```text", main.get_help(root), "```", "")
     for name in main.list_commands(root):
         command = main.get_command(root, name)
