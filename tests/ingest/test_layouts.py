@@ -232,6 +232,12 @@ def test_a_frame_s_index_is_its_first_column():
     assert read(frame, kind="deaths", area="CHL").ages(period="2020") == {"0-4": 3, "5+": 4}
 
 
+def test_arrivals_and_departures_are_not_added(load):
+    assert load("Flujo;Edad;2020\nEntradas;0+;5\nSalidas;0+;3\n", kind="emigration").ages() == {
+        "0+": 3
+    }
+
+
 def test_days_and_months_add_up_to_the_first_year(load):
     table = (
         "Edad;2020\nMenos de 28 días;7\nMenos de 1 día;3\n28 días a 11 meses;4\n1 año y más;80\n"

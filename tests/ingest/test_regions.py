@@ -107,6 +107,11 @@ def test_either_option_picks_one_country_from_many(load, option):
     assert sizes(load(areas, heading="País", **{option: "PER"})) == {"PER": 4}
 
 
+def test_other_countries_do_not_become_regions(load):
+    with pytest.raises(DemodbError, match="but not Chile"):
+        load([("Perú", 4), ("Bolivia", 5), ("Haití", 6)], heading="País", country="CHL")
+
+
 def test_groups_of_countries_are_left_out_and_named(load):
     loaded = load([("Chile", 3), ("Peru", 4), ("Brazil", 9), ("World", 99)], heading="Country")
     assert loaded.areas == ["BRA", "CHL", "PER"]

@@ -198,5 +198,5 @@ def unreadable(label: str, what: str) -> str:
 def one_of(facets: list[Facet], what: str) -> DemodbError:
     return DemodbError(
         f"{facets[0].locate(0)}: {listed(f.heading for f in facets)} each give {what}. Say which "
-        f"is not meant, as in --set {quoted(f'columns.{facets[-1].heading}=other')}."
+        "is not meant, with --set columns.HEADING=other."
     )

@@ -106,7 +106,9 @@ class _Placing(Listing):
             own = [] if whole is None else [whole]
         elif not own and (are_countries or self.source.is_international):
             raise DemodbError(
-                f"{self.name} has {listed(map(self.own, labels))}, but not {area.name}."
+                f"{self.name} has {listed(filter(None, map(self.own, labels)))}, but not "
+                f"{area.name}. "
+                "If they are origins or nationalities, give --set columns.HEADING=other."
             )
         own = own or [label for label in labels if self.is_total(label) and area.parent]
         if not own:
@@ -161,7 +163,7 @@ class _Placing(Listing):
             own = [label for label in self.labels if self.finder.names(self.own(label), code)]
             if inside := [label for label in self.labels if names.is_nuts_code(label, code)]:
                 self.labels = own + inside
-            elif own:
+            elif own or has_countries:
                 return self.one_area(code)
         return self.listed_regions(code)
 
