@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
 from typing import Self
 
+from demodb.api.collector import seldom_collecting
 from demodb.model.progress import Progress
 from demodb.store import schema
 from demodb.store.connection import Store
@@ -26,11 +27,15 @@ class Handle:
     def _reader(self) -> AbstractContextManager[Store]:
         return nullcontext(self._held) if self._held else schema.reader(self._location)
 
-    def _locked(self, action: str, *, create: bool = False) -> AbstractContextManager[Store]:
+    @contextmanager
+    def _locked(self, action: str, *, create: bool = False) -> Iterator[Store]:
         """The writer's lock, on a database of any schema or none."""
         if self._held:
-            return nullcontext(self._held)
-        return schema.writer(self._location, action, self._wait, self._progress.say, create=create)
+            yield self._held
+            return
+        lock = schema.writer(self._location, action, self._wait, self._progress.say, create=create)
+        with lock as store, seldom_collecting():
+            yield store
 
     @contextmanager
     def _writer(self, action: str) -> Iterator[Store]:

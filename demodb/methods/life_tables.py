@@ -17,7 +17,7 @@ __all__ = ["LifeTable", "abridge", "life_table", "survival_ratios"]
 _HIGHEST_GROUPED_HAZARD = 3.0
 _HIGHEST_SINGLE_HAZARD = 1.0
 
-_TABLES_PER_BLOCK = 1024
+_TABLES_PER_BLOCK = 1280
 """So many tables' worth of one column stay in the processor's cache."""
 
 

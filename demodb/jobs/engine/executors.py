@@ -26,6 +26,15 @@ Pending = Callable[[], list[Output]]
 
 BATCHES_PER_WORKER = 2
 
+_WORKER_SETTINGS = {
+    # The workers already fill the cores, and idle threads of linear algebra spin.
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # glibc would hand large arrays back to the system, and fault them in again, at every step.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
+}
+
 
 class Executor:
     """Computes in this process."""
@@ -69,6 +78,18 @@ def _start_worker() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _worker_environment() -> Iterator[None]:
+    """Settings for a worker that starts meanwhile, unless the user has made them."""
+    added = {name: value for name, value in _WORKER_SETTINGS.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            del os.environ[name]
+
+
 class _Processes(Executor):
     def __init__(self, workers: int) -> None:
         self.workers = workers
@@ -83,11 +104,12 @@ class _Processes(Executor):
 
     def submit(self, step: Step, tasks: Sequence[Task[Any]], *, again: bool = True) -> Pending:
         arguments = (step.job.name, step.parameters, tasks)
-        try:
-            future = self.pool.submit(compute_named, *arguments)
-        except BrokenProcessPool:
-            self.pool = self._new_pool()
-            future = self.pool.submit(compute_named, *arguments)
+        with _worker_environment():
+            try:
+                future = self.pool.submit(compute_named, *arguments)
+            except BrokenProcessPool:
+                self.pool = self._new_pool()
+                future = self.pool.submit(compute_named, *arguments)
 
         def wait() -> list[Output]:
             try:

@@ -1,6 +1,5 @@
 """Computes what is due, writes it out of sight, and publishes it in one transaction."""
 
-import gc
 import platform
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -30,17 +29,6 @@ _WARNED_RESULTS_KEPT = 100
 _LIBRARIES = ("numpy", "scipy", "sqlalchemy")
 
 
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Planning makes many small objects, and at its usual pace the collector takes a fifth."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000, 2, 5)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
 class Run:
     """One run. The caller holds the writer's lock."""
 
@@ -66,9 +54,8 @@ class Run:
             yield connection
 
     def execute(self, steps: Sequence[Step], changed: Sequence[variants.Variant]) -> RunSummary:
-        with _seldom_collecting():
-            for step in steps:
-                _StepRun(self, step).execute()
+        for step in steps:
+            _StepRun(self, step).execute()
         if self.checkpoints or changed:
             with self.writing() as connection:
                 for variant in changed:

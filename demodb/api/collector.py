@@ -1,0 +1,16 @@
+"""Keeps Python's garbage collector out of the way of long operations."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Loads and runs make many small objects, and at its usual pace the collector takes a fifth."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000, 2, 5)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
