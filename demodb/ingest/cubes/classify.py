@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from demodb.errors import DemodbError
 from demodb.ingest import limits
@@ -58,6 +59,11 @@ def sort_facets(cube: Cube, spec: Spec, account: Account) -> Sorted:
     limits.check(cube.name, len(cube.facets), limits.DIMENSIONS, "dimensions")
     found, chosen = Sorted(cube), {fold(name) for name in (*spec.select, *spec.sum)}
     decided = [(facet, roles.role_of(facet, spec)) for facet in cube.facets]
+    for at, ((codes, role), (names, next_role)) in enumerate(pairwise(decided), 1):
+        # One heading may stand over the areas' codes and their names.
+        is_unexplained = next_role == "unknown" and not (names.heading or names.role)
+        if role == "area" and is_unexplained and names.labels.determines(codes.labels):
+            decided[at] = names, "area"
     sure = {role for _, role in decided}
     announced = any(words.heading_role(label) == "age" for label in _header_labels(cube))
     rests: dict[str, list[Coded[str]]] = defaultdict(list)
@@ -144,6 +150,9 @@ def _meanings(facet: Facet, ages_announced: bool, account: Account) -> Coded[Mea
     if len(fused) < 3:
         # The digit in "Population1" is a footnote's.
         plain |= {label: plain[label]._replace(age="") for label in fused}
+    numeric = [label for label in labels if label[:1].isdigit()]
+    if numeric in (["1000"], ["1 000"]):
+        plain[numeric[0]] = Meaning(multiplier=1000)
     aged = [
         label for label in labels if not plain[label].says_something or plain[label].age == label
     ]

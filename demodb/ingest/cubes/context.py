@@ -1,6 +1,6 @@
 """What the titles and the sheet's name say of a table as a whole."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -36,7 +36,7 @@ class Context:
     def dated_lines(self) -> list[tuple[list[Period], str]]:
         """The lines with a year, but not those that say when the file was made."""
         own_first = self.lines[-1:] * bool(self.sheet.time) + self.lines
-        lines = [t for t in own_first if not words.find(t, "stamp") or meaning.measures_in(t)]
+        lines = [line for line in own_first if not _is_stamp(line)]
         return [(found, line) for line in lines if (found := times.years_in_title(line))]
 
     def period(self) -> tuple[Period, str] | None:
@@ -44,9 +44,23 @@ class Context:
         found, line = next(iter(self.dated_lines()), ([], ""))
         return (found[0], line) if len(found) == 1 else None
 
-    def day(self) -> tuple[int, int] | None:
-        days = next(filter(None, map(times.days_in_title, self.lines)), set())
+    def day(self, years: Collection[int]) -> tuple[int, int] | None:
+        """The day in the nearest line that has one, unless that is of other years than the data."""
+
+        def is_of_data(line: str) -> bool:
+            own = times.years_in_title(line)
+            return not (own and years) or (
+                min(p.start.year for p in own) <= max(years)
+                and min(years) < max(p.end.year for p in own)
+            )
+
+        lines = (line for line in self.lines if not _is_stamp(line) and is_of_data(line))
+        days = next(filter(None, map(times.days_in_title, lines)), set())
         return min(days) if len(days) == 1 else None
+
+
+def _is_stamp(line: str) -> bool:
+    return bool(words.find(line, "stamp")) and not meaning.measures_in(line)
 
 
 def contexts(cubes: Sequence[Cube]) -> list[Context]:
@@ -77,4 +91,6 @@ def _differences(captions: list[str]) -> list[str]:
     end = _shared([parts[start:][::-1] for parts in split])
     own = (caption.split()[start:] for caption in captions)
     rests = (meaning.of(" ".join(p[: len(p) - end]).strip(" .,:;-")).rest for p in own)
-    return ["" if words.is_total(rest) else rest for rest in rests]
+    return [
+        "" if words.is_total(rest) or words.is_one(rest, "age/detail") else rest for rest in rests
+    ]

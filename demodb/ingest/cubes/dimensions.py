@@ -13,8 +13,10 @@ from demodb.ingest.cubes.cube import HEADINGS, Facet
 from demodb.ingest.labels import ages, sexes, times, words
 from demodb.ingest.labels.ages import Age
 from demodb.ingest.observations import PATH, Coded, LabelError, Values
+from demodb.ingest.regions.names import bare_name, is_group, names_region
 from demodb.ingest.spec import Spec
 from demodb.model.ages import ALL_AGES, UNKNOWN_AGE
+from demodb.model.area_names import country_named
 from demodb.model.periods import Period
 from demodb.model.terms import Sex
 
@@ -225,7 +227,17 @@ def read_areas(found: Sorted, account: Account) -> Coded[str] | None:
     if not facets:
         return None
     named = [facet for facet in facets if not _is_coded(facet)] or facets
-    named.sort(key=lambda f: (len(f.labels.levels), -max(map(len, f.labels.levels))))
+    lone = (country_named(f.labels.levels[0]) for f in named if len(f.labels.levels) == 1)
+    country = next(filter(None, lone), None)
+
+    def precedence(facet: Facet) -> tuple[int, int, int]:
+        """Of a lone country, a region of it and its continent, the smallest is the area."""
+        labels, scale = facet.labels.levels, 0
+        if country and len(labels) == 1 and not country_named(labels[0]):
+            scale = -1 if names_region(bare_name(labels[0]), country) else is_group(labels[0])
+        return len(labels), scale, -max(map(len, labels))
+
+    named.sort(key=precedence)
     path: list[Facet] = []
     for facet in named:
         if any(

@@ -10,7 +10,7 @@ import pyarrow as pa
 from demodb.errors import DemodbError
 from demodb.ingest import numbers, sums
 from demodb.ingest.account import Account, NoTableError, listed, quoted
-from demodb.ingest.cubes import age_ends, dimensions, periods, reduction, roles, selection
+from demodb.ingest.cubes import age_ends, dimensions, doubts, periods, reduction, roles, selection
 from demodb.ingest.cubes.classify import Sorted, corrected, sort_facets
 from demodb.ingest.cubes.context import Context, contexts
 from demodb.ingest.cubes.cube import (
@@ -24,6 +24,7 @@ from demodb.ingest.cubes.cube import (
 )
 from demodb.ingest.cubes.measures import Measured, measure
 from demodb.ingest.labels import exact, words
+from demodb.ingest.labels.times import names_part_of_year
 from demodb.ingest.observations import Coded, Observations
 from demodb.ingest.spec import Spec
 from demodb.model.periods import Period
@@ -55,8 +56,13 @@ def interpret(name: str, cubes: Sequence[Cube], spec: Spec, account: Account) ->
     usual = _proven_decimal([table.found.cube for table in tables])
     parts = [_facts(table, usual, spec, account) for table in tables]
     facts = periods.join_days(Facts.concat(parts))
+    area_headings = [facet.heading for table in tables for facet in table.found.by_role["area"]]
+    facts = selection.set_origins_aside(
+        facts, tables[0].context.lines, area_headings, spec, account
+    )
     facts = selection.of_country(selection.find_areas(facts, spec, account), spec, account)
-    days = {table.context.day() for table in tables}
+    years = {period.start.year for period in facts.times.levels if period}
+    days = {table.context.day(years) for table in tables}
     facts = periods.settle_periods(
         facts, spec, days.pop() if len(days) == 1 else None, name, account
     )
@@ -191,6 +197,9 @@ def _facts(table: _Table, usual: str | None, spec: Spec, account: Account) -> Fa
     for multiplier in set(multipliers[wanted].tolist()) - {1, spec.multiplier}:
         account.assume(f"The numbers were multiplied by {multiplier:,g}, as their unit says.")
     of_mothers = all(kind in OF_MOTHERS for kind in kinds)
+    subject = doubts.subject_of(table.context.lines)
+    doubts.doubt_ages(found, subject, of_mothers, account)
+    doubts.doubt_subgroup(found, subject, account)
     times = dimensions.read_times(found, spec, account)
     if times is not None and not times.take(wanted).where(bool).any():
         times = None
@@ -239,6 +248,12 @@ def _period_of(table: _Table, spec: Spec, account: Account) -> Period:
             account.warn(
                 f"The period {stated[0]} was taken from {quoted(stated[1])}, but "
                 f"{quoted(rivals[0])} has another. Give --period or --date."
+            )
+        is_flow = any(kind not in (None, Kind.POPULATION) for kind in table.measured.kinds.levels)
+        if is_flow and names_part_of_year(stated[1]):
+            account.warn(
+                f"{quoted(stated[1])} may be of only part of {stated[0]}, but was loaded as all of "
+                "it. Give --period, which may be two dates, as 2021-01-01/2021-07-01."
             )
         return stated[0]
     if given is None:

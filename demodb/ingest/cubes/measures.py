@@ -81,6 +81,9 @@ def measure(found: Sorted, kind: Kind | None, titles: list[str]) -> Measured:
         takes_unnamed = len(wanted) == 1 and not (inputs and wanted[0].is_count)
     if takes_unnamed:
         chosen |= dict.fromkeys(("", VALUE), wanted[0])
+    elif kind and not chosen and not any(Kind(m).is_count for m in inputs):
+        # "Number" beside the rates of a kind is its count.
+        chosen = {VALUE: kind} if meaning.one_measure([kind, RATE]) in inputs else {}
     kinds = columns.recode(lambda column: chosen.get(column[0]))
     multipliers = [
         multiplier or (_title_multiplier(titles, chosen[m]) if m in chosen else 1)

@@ -137,7 +137,11 @@ def _take_total(facts: Facts, name: str, account: Account) -> Facts:
     if (dropped := replaced & ~is_total).any():
         which = f"the total, {_shown(totals)}," if totals else "what has no further label"
         left_out = _shown(labels.take(dropped).levels)
-        account.assume(f"Of {_called(name)}, {which} was taken, and not {left_out}.")
+        is_rival = not totals and words.find(left_out, "levels/occurred")
+        (account.warn if is_rival else account.assume)(
+            f"Of {_called(name)}, {which} was taken, and not {left_out}."
+            + f" {_select(name)} chooses." * bool(is_rival)
+        )
         if totals:
             _check_total(facts, name, is_total, account)
     partial = ~replaced & ~is_total & labels.where(bool) & by_age

@@ -83,6 +83,8 @@ def role_of(facet: Facet, spec: Spec) -> str:
         return "ignore" if _share(telling, names_a_dimension) > 0.3 else said
     if (said == "sex" or has_stem(heading, "sex")) and len(labels) <= 6:
         return "sex"
+    if any(found.multiplier and not found.rest for found in map(meaning.of, telling[:20])):
+        return "measure"
     if said == "code":
         return said
     if are_times:

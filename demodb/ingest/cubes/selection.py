@@ -6,9 +6,9 @@ import numpy as np
 
 from demodb.errors import DemodbError
 from demodb.ingest import numbers
-from demodb.ingest.account import Account, NoTableError, listed
+from demodb.ingest.account import Account, NoTableError, listed, quoted
 from demodb.ingest.cubes import reduction, roles
-from demodb.ingest.cubes.cube import COLUMNS, HEADINGS, OF_MOTHERS, SHEET, TITLE, Facts
+from demodb.ingest.cubes.cube import COLUMNS, HEADINGS, OF_MOTHERS, OWN, SHEET, TITLE, Facts, Other
 from demodb.ingest.labels import exact, words
 from demodb.ingest.observations import PATH, Coded, any_in_group
 from demodb.ingest.regions.names import are_countries, look_like_areas
@@ -21,6 +21,33 @@ from demodb.model.terms import BOTH_SEXES, Kind, Sex
 def _names_no_area(label: str) -> bool:
     is_heading = words.heading_role(label) in ("part", "version", "age", "sex")
     return is_heading or roles.is_part(label) or words.is_one(label, "levels/version")
+
+
+def set_origins_aside(
+    facts: Facts, titles: list[str], area_headings: list[str], spec: Spec, account: Account
+) -> Facts:
+    """In a table by country of birth, the row "Spain" is a part of Spain and not all of it."""
+    title = next((line for line in titles if words.find(line, "areas/origins")), None)
+    given = spec.country or spec.area
+    is_settled = "area" in spec.columns.values() or not given
+    if not title or is_settled or any(words.find(name, "areas/origins") for name in facts.others):
+        return facts
+    unexplained = {n: other.labels for n, other in facts.others.items() if other.role == "unknown"}
+    for name, labels in {"": facts.areas, **unexplained}.items():
+        names = [label.split(PATH)[-1] for label in labels.levels]
+        if not are_countries(names, country_named(given or "")):
+            continue
+        if name and any(map(words.is_total, names)):
+            return replace(facts, others=facts.others | {name: Other(labels, "part")})
+        if not name and "" in names and not any(area_headings):
+            origins = Other(labels.recode(lambda label: label or "Total"), "part")
+            whole = Coded.constant("", len(labels))
+            return replace(facts, areas=whole, others=facts.others | {f"{OWN}origins": origins})
+        account.warn(
+            f"{listed(filter(None, names))} were read as areas, but by the title {quoted(title)} "
+            "they may be origins. Give --set columns.NAME=area to confirm, or =other."
+        )
+    return facts
 
 
 def find_areas(facts: Facts, spec: Spec, account: Account) -> Facts:

@@ -1,5 +1,6 @@
 """PC-Axis files, in their default language."""
 
+import math
 import re
 from contextlib import suppress
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from demodb.errors import DemodbError
+from demodb.ingest.account import listed, quoted
 from demodb.ingest.cubes.cube import Cube
 from demodb.ingest.formats.dimensioned import cube_of, size_of
 from demodb.ingest.observations import Coded
@@ -44,6 +46,27 @@ def _strings(value: str) -> list[str]:
     return found if '"' in value else []
 
 
+def _keyed_cells(name: str, data: str, keys: list[list[str]], size: int) -> list[str]:
+    """Each row begins with its label in each variable of the stub. Rows of zeros are left out."""
+    places = [{key.strip(): at for at, key in enumerate(own)} for own in keys]
+    width = size // math.prod(map(len, keys))
+    tokens = [token.strip('"').strip() for token in re.findall(r'"[^"]*+"|[^\s,;"]+', data)]
+    if len(tokens) % (step := len(keys) + width):
+        raise DemodbError(f"{name} lists its data by KEYS, but not {width:,} values to each row.")
+    cells, seen = ["0"] * size, set()
+    for start in range(0, len(tokens), step):
+        row, labels = 0, tokens[start : start + len(keys)]
+        for label, own, place in zip(labels, keys, places, strict=True):
+            if label not in place:
+                raise DemodbError(f"{name} has data for {quoted(label)}, which is no value's key.")
+            row = row * len(own) + place[label]
+        if row in seen:
+            raise DemodbError(f"{name} has two rows of data for {listed(labels)}.")
+        seen.add(row)
+        cells[row * width : (row + 1) * width] = tokens[start + len(keys) : start + step]
+    return cells
+
+
 def read(name: str, text: str) -> Cube:
     keywords: dict[tuple[str, str], list[str]] = {}
     first = re.search(r"^[ \t]*[A-Za-z][\w-]*(\[\w+\])?\s*=", text, re.M)
@@ -53,7 +76,9 @@ def read(name: str, text: str) -> Cube:
             break
         if not found[2]:
             about = (_strings(found[3] or "") or [""])[0].strip()
-            keywords[found[1].upper(), about] = _strings(value[0])
+            keyword = found[1].upper()
+            bare = re.findall(r"\w+", value[0].upper()) if keyword == "KEYS" else None
+            keywords[keyword, about] = bare or _strings(value[0])
         at = value.end()
     if not found or found[1].upper() != "DATA":
         line = text.count("\n", 0, at) + 1
@@ -65,10 +90,17 @@ def read(name: str, text: str) -> Cube:
     headings = said("STUB") + said("HEADING")
     if lacking := [h for h in headings or ["any variable"] if not said("VALUES", h)]:
         raise DemodbError(f"{name} has no VALUES for {lacking[0]}.")
-    if any(keyword == "KEYS" for keyword, _ in keywords):
-        raise DemodbError(f"{name} lists its data by KEYS. Save it as a full PC-Axis table or CSV.")
     size = size_of(name, [len(said("VALUES", heading)) for heading in headings])
-    cells = re.sub(r'[;"]|,(?=\s|$)', " ", text[found.end() :]).split()
+    data = text[found.end() :]
+    if any(keyword == "KEYS" for keyword, _ in keywords):
+        keys = [
+            said("CODES" if said("KEYS", h) == ["CODES"] else "VALUES", h) for h in said("STUB")
+        ]
+        if [len(own) for own in keys] != [len(said("VALUES", h)) for h in said("STUB")]:
+            raise DemodbError(f"{name} lists its data by KEYS, but lacks some of their CODES.")
+        cells = _keyed_cells(name, data, keys, size)
+    else:
+        cells = re.sub(r'[;"]|,(?=\s|$)', " ", data).split()
     if len(cells) < size:
         cells = " ".join(cells).replace(",", " ").split() if len(cells) * 2 <= size else cells
     if len(cells) != size:

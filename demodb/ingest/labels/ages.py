@@ -23,7 +23,8 @@ _GROUPS_LIKE_DATES = ((1, 4), (5, 9), (10, 14), (1, 9), (5, 14), (10, 19), (1, 1
 class Age(NamedTuple):
     group: AgeGroup
     form: str = "other"
-    """"bare" for a number alone, "range" for 5-9, "above" for "more than 85", "date" for 5-Sep."""
+    """"bare" for a number alone, "range" for 5-9, "above" for "more than 85", "date" for 5-Sep,
+    "dash" for 45-, which is open above other groups and else ends at that age."""
     days: tuple[float, float] | None = None
     """The part of the first year, where the label is one."""
 
@@ -58,6 +59,7 @@ def _phrase(text: str) -> Age | None:
     if re.search(r"\d[.,/:]\d", text):
         return None
     text = re.sub(r"[-‐-―−]+", "-", text.replace("≥", ">=").replace("≤", "<="))
+    text = re.sub(r" a$", " anos", text)
     text = re.sub(r"-(?= ?[a-z])|(?<=[a-z])-(?=[a-z ]*$)", " ", text)
     tokens = re.findall(r"[^\W\d_]+|[0-9]+|[<>]=|[-+<>%]", text)
     shape, numbers, units = "", list[int](), list[float]()
@@ -73,11 +75,15 @@ def _phrase(text: str) -> Age | None:
         elif not name:
             return None
     units += [_DAYS["years"]] * (len(numbers) - len(units))
-    if not numbers:
+    # Weeks around those of a pregnancy are its length.
+    if not numbers or (set(units) == {_DAYS["weeks"]} and 18 <= min(numbers) <= max(numbers) <= 45):
         return None
+    shape = "N-N" if shape == "-N-N" else shape
     first, last = numbers[0] * units[0], numbers[-1] * units[-1]
     if shape in ("N+", "N++", "≥N", "≥N+", "N-+", "N≥") or (shape == "N-" and numbers[0] >= 50):
         return _in_years(first, None)
+    if shape == "N-":
+        return _in_years(0, last + units[-1], "dash") if "-" in tokens else None
     if shape == "+N":
         return _in_years(first, None, "other" if text.startswith("+") else "above")
     bounds = {
@@ -87,7 +93,7 @@ def _phrase(text: str) -> Age | None:
         "N-<N": (first, last),
         "N<N": (first, last),
         "<N": (0, last),
-        **dict.fromkeys(("≤N", "N<", "-N", "N-"), (0, last + units[-1])),
+        **dict.fromkeys(("≤N", "N<", "-N"), (0, last + units[-1])),
     }.get(shape)
     if bounds is None or (shape in ("N-N", "NN") and first > last):
         return None
@@ -161,6 +167,8 @@ def settle(ages: dict[str, Age], *, to_old_age: bool) -> tuple[dict[str, Age], l
             follows = start + 1 in closed_ends and start + 2 not in closed_ends
             settled[label] = Age(AgeGroup(start + follows, None))
             notes.append(f'"{label}" was read as {settled[label].group}.')
+        elif age.form == "dash" and age.group.end and age.group.end - 1 in closed_ends:
+            settled[label] = Age(AgeGroup(age.group.end - 1, None))
         elif age.form == "date":
             notes.append(f'"{label}" was read as ages {age.group}, turned into a date.')
     return settled, notes

@@ -10,6 +10,7 @@ from demodb.model.terms import Kind, Sex, fold
 
 RATE, RESULT, DERIVED, VALUE = "rate", "result", "derived", "value"
 NO_INPUT = (RESULT, DERIVED)
+_THOUSANDS = re.compile(r"\(['’]?(1[ .,]?)?000('?s| ?(hab|pe[rs]s)\w*\.?)?\)|(?<!\d)['’]000\b")
 _SEX_WORDS = ("sex/total", "sex/female", "sex/male")
 
 
@@ -31,12 +32,15 @@ class Meaning(NamedTuple):
 @cache
 def _paths() -> tuple[str, ...]:
     telling = (*words.entries("multipliers"), *words.entries("measures"), *_SEX_WORDS)
-    return (*telling, "total", "headings/sex", "levels/no_variant")
+    return (*telling, "total", "headings/sex", "levels/no_variant", "no_measure")
 
 
 def measures_in(label: str) -> list[str]:
-    found = (path for path, _, _ in words.scan(words.key(label).split(), _paths()))
-    return [path.removeprefix("measures/") for path in found if path.startswith("measures/")]
+    """The measures that a label names. So many "per 1,000" are a rate."""
+    found = [path for path, _, _ in words.scan(words.key(label).split(), _paths())]
+    named = [path.removeprefix("measures/") for path in found if path.startswith("measures/")]
+    is_rate = any(path.startswith("multipliers/0.") for path in found)
+    return named + [RATE] * (is_rate and bool(named) and RATE not in named)
 
 
 def one_measure(found: list[str]) -> str:
@@ -62,7 +66,8 @@ def of(label: str, letters: Mapping[str, Sex] | None = None) -> Meaning:
         return Meaning(age=label)
     if words.is_one(label, "age/all") or not label:
         return Meaning()
-    pieces = words.split(label)
+    is_rate = any(found == RATE or found.endswith("-rate") for found in measures_in(label))
+    pieces = words.split(label if is_rate else _THOUSANDS.sub(" (thousands) ", label))
     tokens = [fold(piece[0]) for piece in pieces]
     found, measures, spare, time = set[Sex](), [], list[int](), list[int]()
     multiplier = None
@@ -82,7 +87,7 @@ def of(label: str, letters: Mapping[str, Sex] | None = None) -> Meaning:
             found.add(letters[tokens[start]])
         elif re.fullmatch(r"(1[89]|2[01])\d\d", tokens[start]):
             time.append(start)
-        elif not path:
+        elif path in ("", "no_measure"):
             spare.extend(range(start, end))
     if time:
         time, spare = _widest_time(pieces, time, spare)
@@ -108,7 +113,7 @@ def _widest_time(
     for start in range(max(years[0] - 5, 0), years[0] + 1):
         span = list(range(start, years[-1] + 1))
         opens = words.key(pieces[start][0])
-        is_part = opens.isdecimal() or words.month_number(opens)
+        is_part = opens.isdecimal() or words.month_number(opens) or opens in ("year", "ye")
         if is_part and set(span) <= {*years, *spare} and times.is_time(_written(pieces, span)):
             return span, [at for at in spare if at not in span]
     return [], sorted(spare + years)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,12 +14,14 @@ from demodb.model.terms import fold
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 _YEAR = r"(1[7-9]\d\d|2[01]\d\d|2200)"
-_NUMERIC_DAY = re.compile(rf"(\d\d?)([/.-]) ?(\d\d?)\2 ?{_YEAR}")
+_NUMERIC_DAY = re.compile(rf"(?<!\d)(\d\d?)([/.-]) ?(\d\d?)\2 ?{_YEAR}")
 _CLOCK = re.compile(r"[ t]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z|[+-]00:?00)?$")
 _DOTTED_DAY = re.compile(
     r"(?:\b(?:am|zum|per|stichtag):? |\b(?=\d+\.\d+\.\d{4}))(\d\d?)\.(\d\d?)\.", re.I
 )
 _YEAR_AND_TWO = re.compile(rf"{_YEAR} ?[-/] ?(\d\d)")
+_YEAR_ENDING = re.compile(rf"\b(?:year end(?:ing|ed)|year to|ye) (?:3[01] )?([a-z]+) {_YEAR}")
+_QUARTERS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 
 
 class Style(NamedTuple):
@@ -94,12 +97,20 @@ def parse(label: str, style: Style) -> Period | None:
         if style.monthly or not 0 < (number - year) % 100 <= 10:
             return _months(year, number, 1)
         return Period.of_years(year, (number - year) % 100 + 1)
-    if found := re.fullmatch(rf"{_YEAR} ?-?([mqt])(\d\d?)", text):
-        size = 1 if found[2] == "m" else 3
+    text = re.sub(r"(?<=\dt)(iv|i{1,3})$", lambda roman: _QUARTERS[roman[0]], text)
+    if found := re.fullmatch(rf"{_YEAR} ?-?([mqtks])(\d\d?)", text):
+        size = {"m": 1, "s": 6}.get(found[2], 3)
         return _months(int(found[1]), (int(found[3]) - 1) * size + 1, size)
     if found := re.fullmatch(rf"{_YEAR}[.,]0+", text):
         return Period.of_years(int(found[1]))
+    if found := _YEAR_ENDING.fullmatch(text):
+        return _year_ending(found)
     return _in_words(text)
+
+
+def _year_ending(found: re.Match[str]) -> Period | None:
+    month, year = words.month_number(found[1]), int(found[2])
+    return _months(year - (month < 12), month % 12 + 1, 12) if month else None
 
 
 def _in_words(text: str) -> Period | None:
@@ -125,17 +136,40 @@ def _in_words(text: str) -> Period | None:
 def days_in_title(title: str) -> set[tuple[int, int]]:
     """The months and days in a title such as "Population on 1 January"."""
     days = {(int(m), int(d)) for d, m in _DOTTED_DAY.findall(title)}
+    for found in _NUMERIC_DAY.finditer(title):
+        with suppress(DayOrderError):
+            if day := parse(found[0], Style()):
+                days.add((day.start.month, day.start.day))
     tokens = [t for t in words.key(title).split() if t not in words.phrases("time_filler")]
     for at, token in enumerate(tokens):
         near = [t for t in (tokens[at - 1] * bool(at), *tokens[at + 1 : at + 2]) if t.isdecimal()]
         if (month := words.month_number(token)) and (near := [t for t in near if len(t) < 3]):
             days.add((month, int(near[0])))
+    worded = [name.split("-") for name in words.entry("days") if words.find(title, f"days/{name}")]
+    days = days or {(int(month), int(day)) for month, day in worded}
     return {day for day in days if _day(2001, *day)}
+
+
+def names_part_of_year(title: str) -> bool:
+    """As "January-June 2021" and "I trimestre 2021" do, but not "by quarter, 2021"."""
+    tokens = [t for t in words.key(title).split() if t not in words.phrases("time_filler")]
+    months = {words.month_number(token) for token in tokens} - {None}
+    if months == {1, 12} or _YEAR_ENDING.search(fold(title[:1000])):
+        return False
+    return any(
+        re.fullmatch(_YEAR, year)
+        and (words.month_number(word) or word in words.phrases("subgroups/times"))
+        and before not in words.phrases("subgroups/by")
+        for before, word, year in zip(["", *tokens], tokens, tokens[1:], strict=False)
+    )
 
 
 def years_in_title(title: str) -> list[Period]:
     """The years and runs of years that a title gives for its data."""
     found, text = [], re.sub("[‐-―−]", "-", fold(title[:1000]))
+    if (ending := _YEAR_ENDING.search(text)) and (year := _year_ending(ending)):
+        return [year]
+    text = _NUMERIC_DAY.sub(r"\4", text)
     for run in re.finditer(rf"(?<![\d/]){_YEAR}(?: ?[-/] ?(?:\d\d){{1,2}})?(?!\d)", text):
         before = words.key(text[: run.start()][-40:]).split()[-2:]
         is_aside = any(word in words.phrases("not_the_year") for word in before[-1:])

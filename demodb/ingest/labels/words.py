@@ -105,6 +105,8 @@ def is_any_total(label: str) -> bool:
     text = re.sub(r"^[\d\W_]+|^[A-Z]\d\d-[A-Z]\d\d\W+", "", label)
     if is_total(text) or is_one(text, "national"):
         return True
+    if key(text).endswith(tuple(phrases("all_causes"))):
+        return not find(text, "remainder")
     first, _, last = key(text).rpartition(" ")
     if last in phrases("total") and heading_role(first) in ("age", "sex", "part"):
         return re.search(r"\s[-–:]\s", text) is not None

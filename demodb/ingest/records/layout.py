@@ -98,6 +98,11 @@ def guess(name: str, header: list[str], sample: list[list[str]], spec: Spec) -> 
         return None
     if any(sexes.word(h) or times.is_time(h) or meaning.of(h).age == h for h in columns):
         return None
+    if rows and any(
+        cell and cell == heading for cell, heading in zip(rows[0], header, strict=True)
+    ):
+        # The header goes on in the next row.
+        return None
     found: dict[str, list[str]] = defaultdict(list)
     for heading, labels in columns.items():
         found[_field(heading, labels, spec.kind == "births") or ""].append(heading)

@@ -110,7 +110,9 @@ class _Placing(Listing):
                 f"{area.name}. "
                 "If they are origins or nationalities, give --set columns.HEADING=other."
             )
-        own = own or [label for label in labels if self.is_total(label) and area.parent]
+        totals = [label for label in labels if self.is_total(label) and area.parent]
+        if not own or (totals and self.is_capital(own[0], totals[0], code)):
+            own = totals
         if not own:
             return self.added_up(code)
         chosen = min(own, key=lambda label: label.count(PATH))
@@ -119,6 +121,25 @@ class _Placing(Listing):
             f"{code}. Without --area all are, given --country if they are regions."
         )
         return {chosen: code}
+
+    def is_capital(self, label: str, total: str, code: str) -> bool:
+        """Whether a region's name is here that of a town in it, so that the total is the region."""
+        if self.spec.national:
+            return self.whole(code, Sizes(self.source)) == total
+        country = self.finder.tree[code].country
+        others = [self.own(t) for t in self.labels[:200] if t not in (label, total)]
+        if (
+            PATH in label
+            or words.find(total, "national")
+            or not names.names_region(self.own(label), country)
+            or 2 * sum(names.names_region(name, country) for name in others) >= len(others)
+        ):
+            return False
+        raise DemodbError(
+            f"{self.name} lists {quoted(self.own(label))} among smaller areas, such as "
+            f"{listed(others, 3)}. If the region is their total, give --set national=total; if it "
+            "is that row, national=none."
+        )
 
     def doubt_title(self, country: str) -> None:
         if region := self.region_in_title(country) or names.titled_region(self.source.titles):

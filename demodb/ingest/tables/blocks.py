@@ -130,6 +130,11 @@ def _is_header(cells: Cells, row: int, opens: bool, previous: int | None) -> boo
     """
     types, filled = cells.types[row], cells.filled(row)
     written = [cells.text(row, column) for column in filled if types[column] == NUMBER]
+    is_unit = (
+        set(written) <= {"1000", "1 000"} and cells.types[row + 1 : row + 3, : filled[0]].any()
+    )
+    if written and opens and is_unit:
+        return True
     numbers = [int(found[0]) for text in written if (found := re.match(r"\d{1,9}(?![\d.,])", text))]
     if not written or len(numbers) < len(written):
         return False
@@ -148,6 +153,10 @@ def _is_header(cells: Cells, row: int, opens: bool, previous: int | None) -> boo
         return False
     is_named |= opens and any(names_a_dimension(text, wholly=True) for text in stub)
     if is_named or (len(steps) >= 3 and len(set(steps)) == 1 and abs(steps[0]) in (1, 5, 10)):
+        return True
+    # A word above numbers heads their column, as "Total" does beside the years.
+    heads = (cells.types[row + 1 : row + 6] == NUMBER).any(axis=0)
+    if stub and opens and heads[filled[0]] and cells.types[row + 1 : row + 6, : filled[0]].any():
         return True
     if not opens or is_aged or any(map(words.is_total, stub)):
         return False
@@ -225,7 +234,9 @@ class _Gap:
             r for r in rows if self.is_wide(r) and not self.stands_alone(r) and not self.is_data(r)
         ]
         if not heads and not self.earlier and self.zone.sum() == 1:
-            heads = [row for row in rows[-1:] if self.is_wide(row)]
+            # Headings such as "Men" may stand between a lone column's label and its numbers.
+            heads = [row for row in rows[-4:] if self.is_wide(row)][-1:]
+            heads = [r for r in heads if r == rows[-1] or len(self.cells.filled(r)) == 1]
         if not heads:
             if self.earlier:
                 return [], [], rows

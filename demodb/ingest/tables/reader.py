@@ -204,6 +204,7 @@ class _Table:
         self.rows, is_heading, filled = self.rows[kept], is_heading[kept], filled[kept]
         codes = self.codes([stub.at for stub in stubs])
         self.fill_down(codes, is_heading)
+        self.move_names(codes, is_heading)
         found = [(stub, self.grid.coded(codes[:, n])) for n, stub in enumerate(stubs)]
         found = [(stub, self.relabelled(labels)) for stub, labels in found]
         if "" in {label for _, labels in found for label in labels.levels} and len(found) > 1:
@@ -266,6 +267,23 @@ class _Table:
                 lambda t: t or "Total"
             )
         return Column(stub.at, HEADINGS, stub.use, "mixed"), labels
+
+    def move_names(self, codes: Codes, is_heading: Mask) -> None:
+        """A group of areas has no code, and its name may stand in the column of codes."""
+        for at, stub in enumerate(self.panel.stubs[:-1]):
+            if words.heading_role(stub.heading) not in ("area", "code"):
+                continue
+            labels = self.grid.coded(codes[:, at])
+            is_code = labels.where(lambda label: len(label) < 10 and label[:1].isdigit())
+            is_name = labels.where(lambda label: label[:1].isalpha() and not words.is_total(label))
+            is_blank = codes[:, at + 1] == 0
+            # A name for each code, and not the ages or sexes that each code has.
+            names = codes[~is_blank, at + 1]
+            is_paired = 2 * len(np.unique(names)) > len(np.unique(codes[~is_blank, at])) > 1
+            is_paired &= self.grid.coded(codes[~is_blank, at]).determines(self.grid.coded(names))
+            if is_paired and is_code[~is_blank].all():
+                moved = is_blank & is_name & ~is_heading
+                codes[moved, at + 1], codes[moved, at] = codes[moved, at], 0
 
     def fill_down(self, codes: Codes, is_heading: Mask) -> None:
         """Repeats a label that is written once for its rows, or is merged over them."""
