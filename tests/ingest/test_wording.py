@@ -1,5 +1,6 @@
 """What titles, headings and labels say of the invented numbers under them."""
 
+import json
 from contextlib import nullcontext
 
 import pytest
@@ -246,6 +247,63 @@ def test_a_town_is_not_taken_for_the_province_of_its_name(load, national, expect
 def test_of_a_lone_country_and_region_the_smaller_is_the_area(load, country, region, options, area):
     rows = "".join(f"{region};{country};{age};{value}\n" for age, value in MALE.items())
     assert load("Region;Country;Age;2021\n" + rows, area=None, **options).areas == [area]
+
+
+@pytest.mark.parametrize(
+    ("heading", "parts", "warning"),
+    [
+        ("Mes", range(1, 5), "only 4 months"),
+        ("Week", range(1, 21), "only 20 of its 52"),
+        ("Trimestre", ["I", "II"], "only 2 of its 4"),
+        ("Mes", range(1, 13), None),
+    ],
+)
+def test_parts_that_are_added_up_to_a_year_must_fill_it(load, heading, parts, warning):
+    rows = "".join(f"2021;{part};{age};{value}\n" for part in parts for age, value in MALE.items())
+    loaded = load(f"Año;{heading};Edad;Defunciones\n{rows}")
+    assert loaded.ages()["65+"] == 70 * len(parts)
+    assert warning in loaded.warnings if warning else not loaded.warnings
+
+
+@pytest.mark.parametrize("line", ["Capítulo CID-10: Neoplasias", "Citizenship;;Foreign country"])
+def test_a_filter_above_a_table_is_a_warning_unless_it_is_the_total(load, line):
+    assert "holds only" in load(f"{line}\n\n{BY_SEX}", period=2021).warnings
+    assert not load(f"Citizenship;;Total\n\n{BY_SEX}", period=2021).warnings
+
+
+def test_a_filter_above_a_table_gives_its_age(load):
+    table = "Age class;;From 5 to 9 years\n\nTIME;2020;2021\nSpain;4;5\nFrance;6;7\n"
+    loaded = load(table, area=None)
+    assert [loaded.ages(area="ESP", period=y) for y in ("2020", "2021")] == [{"5-9": 4}, {"5-9": 5}]
+
+
+@pytest.mark.parametrize(
+    "title", ["Defunciones de 65 y más años", "Defunciones de menores de un año", "Infant deaths"]
+)
+def test_some_ages_in_a_title_do_not_pass_for_all(load, title):
+    table = f"{title}\nAño;Hombres;Mujeres\n2020;30;25\n2021;29;24\n"
+    assert "some ages" in load(table).warnings
+    loaded = load(table, settings={"labels": {title: "Age: 0-4"}})
+    assert (loaded.ages(sex="male", period="2021"), loaded.warnings) == ({"0-4": 29}, "")
+
+
+def test_a_month_in_roman_numerals_dates_a_census(load):
+    table = "Age;Male;Female\n19 IV 2017 (CDFC)\n" + BODY
+    assert periods(load(table, kind="population")) == ["2017-04-19"]
+
+
+def test_the_blank_row_of_a_pivot_table_is_unknown(load):
+    assert load(f"{BY_SEX}(en blanco);2;1\n", period=2021).ages(sex="male")["unknown"] == 2
+
+
+def test_the_reference_day_of_pxweb_dates_a_count(load):
+    contents = {"category": {"index": ["Persons"]}, "extension": {"refperiod": {"Persons": "1.1."}}}
+    dimensions = {"age": {"category": {"index": list(MALE)}}, "contents": contents}
+    dataset = {"version": "2.0", "class": "dataset", "id": list(dimensions), "size": [3, 1]}
+    text = json.dumps(dataset | {"dimension": dimensions, "value": [1, 2, 3]})
+    assert periods(load(text, kind="population", date=2021)) == ["2021-01-01"]
+    keyed = KEYED.replace("DATA=", 'REFPERIOD("Persons")="31 December each year";\nDATA=')
+    assert periods(load(keyed, kind="population")) == ["2020-12-31", "2021-12-31"]
 
 
 KEYED = """MATRIX="m";

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from demodb.ingest.cubes.cube import Cube
-from demodb.ingest.labels import meaning, sexes, times, words
+from demodb.ingest.cubes.roles import is_filter
+from demodb.ingest.labels import ages, meaning, sexes, times, words
+from demodb.ingest.labels.ages import Age
 from demodb.ingest.labels.meaning import Meaning
 from demodb.model.periods import Period
 from demodb.model.terms import Sex
@@ -32,6 +34,18 @@ class Context:
             if found and not (line == self.lines[-1] and self.sheet.rest == line):
                 return found, line
         return (self.sheet.sex, self.lines[-1]) if self.sheet.sex else None
+
+    def filters(self, role: str) -> list[tuple[str, str]]:
+        """The lines such as "Age class: 5 to 9 years", as the dimension's name and its label."""
+        pairs = (line.partition(": ")[::2] for line in self.lines)
+        return [
+            (name, label)
+            for name, label in pairs
+            if label and is_filter([name, label]) and words.heading_role(name) == role
+        ]
+
+    def age(self) -> Age | None:
+        return next((ages.parse(label) for _, label in self.filters("age")), None)
 
     def dated_lines(self) -> list[tuple[list[Period], str]]:
         """The lines with a year, but not those that say when the file was made."""

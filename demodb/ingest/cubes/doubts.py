@@ -1,20 +1,55 @@
 """Notices where a table's own words say that its numbers are not quite what will be stored."""
 
+import re
 from itertools import takewhile
 
 from demodb.errors import DemodbError
 from demodb.ingest.account import Account, quoted
 from demodb.ingest.cubes.classify import Sorted
-from demodb.ingest.labels import meaning, words
+from demodb.ingest.cubes.context import Context
+from demodb.ingest.labels import ages, meaning, words
 
 _REWORD = 'If the title misleads, reword it with --set "labels.TITLE=TEXT".'
 
 
-def doubt_ages(found: Sorted, title: str, of_mothers: bool, account: Account) -> None:
+def check(found: Sorted, context: Context, of_mothers: bool, account: Account) -> None:
+    # Of the two nearest titles that say what is counted, one may be only a unit.
+    named = [line for line in context.lines if set(meaning.measures_in(line)) - {meaning.VALUE}]
+    title = max(named[:2], key=len, default="")
+    _doubt_subgroup(found, title, account)
+    if found.by_role["age"]:
+        _doubt_ages(found, title, of_mothers, account)
+    elif not context.age() and (age := _age_in(title)):
+        account.warn(
+            f"The title {quoted(title)} speaks of some ages ({age}), but the numbers were loaded "
+            'as of all. --set "labels.TITLE=Age: 65+" gives their ages.'
+        )
+    for name, label in context.filters("part"):
+        if not words.is_any_total(label):
+            account.warn(
+                f"The file holds only {quoted(label)} of {quoted(name)}, which was loaded as the "
+                f"whole. --dataset keeps it apart. {_REWORD}"
+            )
+
+
+def _age_in(title: str) -> str | None:
+    """Words such as "65 y más años", but not "5 years", which may be the width of groups."""
+    tokens = title.split()[:60]
+    for size in range(6, 1, -1):
+        for start in range(len(tokens) - size + 1):
+            text = " ".join(tokens[start : start + size]).strip(".,;:()")
+            age = ages.parse(text) if words.find(text, "age/years") or "+" in text else None
+            is_lone = (
+                len(re.findall(r"\d+", text)) == 1 and age and age.group.start and age.group.end
+            )
+            if age and not is_lone:
+                return text
+    return words.find(title, "age/infant")
+
+
+def _doubt_ages(found: Sorted, title: str, of_mothers: bool, account: Account) -> None:
     """Ages are stored as completed years: the mother's for births, and else the person's own."""
     headings = [facet.heading for facet in found.by_role["age"]]
-    if not headings:
-        return
     if not of_mothers and all(words.find(heading, "age/of_mother") for heading in headings):
         raise DemodbError(
             f"{found.cube.name} is by {quoted(headings[0])}, and only births are stored by the "
@@ -37,7 +72,7 @@ def doubt_ages(found: Sorted, title: str, of_mothers: bool, account: Account) ->
         )
 
 
-def doubt_subgroup(found: Sorted, title: str, account: Account) -> None:
+def _doubt_subgroup(found: Sorted, title: str, account: Account) -> None:
     """A table of foreigners or of one cause of death would pass for the whole."""
     tokens = words.key(title).split()
     subject = list(takewhile(lambda word: word not in words.phrases("subgroups/by"), tokens))
@@ -54,9 +89,3 @@ def doubt_subgroup(found: Sorted, title: str, account: Account) -> None:
             f"The title {quoted(title)} speaks of a part ({group}), which was loaded as the whole. "
             f"--dataset keeps it apart. {_REWORD}"
         )
-
-
-def subject_of(titles: list[str]) -> str:
-    """The fuller of the two nearest titles that say what is counted: one may be only a unit."""
-    named = (line for line in titles if set(meaning.measures_in(line)) - {meaning.VALUE})
-    return max(list(named)[:2], key=len, default="")

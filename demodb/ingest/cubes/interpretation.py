@@ -197,9 +197,8 @@ def _facts(table: _Table, usual: str | None, spec: Spec, account: Account) -> Fa
     for multiplier in set(multipliers[wanted].tolist()) - {1, spec.multiplier}:
         account.assume(f"The numbers were multiplied by {multiplier:,g}, as their unit says.")
     of_mothers = all(kind in OF_MOTHERS for kind in kinds)
-    subject = doubts.subject_of(table.context.lines)
-    doubts.doubt_ages(found, subject, of_mothers, account)
-    doubts.doubt_subgroup(found, subject, account)
+    doubts.check(found, table.context, of_mothers, account)
+    stated_age = None if found.by_role["age"] else table.context.age()
     times = dimensions.read_times(found, spec, account)
     if times is not None and not times.take(wanted).where(bool).any():
         times = None
@@ -215,7 +214,9 @@ def _facts(table: _Table, usual: str | None, spec: Spec, account: Account) -> Fa
         table.measured.kinds,  # type: ignore[arg-type]
         sexes or Coded.constant(_sex_of(table, of_mothers, spec, account), len(values)),
         times or Coded.constant(_period_of(table, spec, account), len(values)),
-        dimensions.read_ages(found, values, not of_mothers, account),
+        Coded.constant(stated_age, len(values))
+        if stated_age
+        else dimensions.read_ages(found, values, not of_mothers, account),
         areas or Coded.constant("", len(values)),
         others,
         numbers.scaled(values, multipliers),

@@ -1,5 +1,6 @@
 """Removes the dimensions that are not stored: by their total, by a choice, or by adding up."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from demodb.ingest import limits
 from demodb.ingest.account import Account, listed, quoted
 from demodb.ingest.cubes import roles
 from demodb.ingest.cubes.cube import CATEGORIES, COLUMNS, HEADINGS, SHEET, TITLE, Facts
-from demodb.ingest.labels import words
+from demodb.ingest.labels import times, words
 from demodb.ingest.observations import (
     PATH,
     Coded,
@@ -301,12 +302,23 @@ def _allow_sum(facts: Facts, name: str, cells: Codes, account: Account) -> None:
         account.assume(f"For want of a total, the parts of {_called(name)} were added up: {shown}.")
     if role != "chosen":
         account.settled["sum"] = [*account.settled.get("sum", []), name.strip()]
-    months = {words.month_number(words.key(label)) for label in labels.levels} - {None}
-    if months:
-        valued = Coded.zip(facts.times, labels).take(~np.isnan(facts.values)).levels
-        for period in facts.times.levels:
-            if (count := sum(time == period for time, _ in valued)) < 12:
-                account.warn(f"{period} has only {count} months, but was loaded as a whole year.")
+    _check_whole_years(facts, name, account)
+
+
+def _check_whole_years(facts: Facts, name: str, account: Account) -> None:
+    """Months, weeks or quarters that are added up to a year must be all of it."""
+    labels = facts.others[name].labels
+    are_months = any(words.month_number(words.key(label)) for label in labels.levels)
+    if not (needed := 12 if are_months else times.parts_in_year(name)):
+        return
+    is_known = labels.where(lambda label: not words.is_unknown(label))
+    valued = Coded.zip(facts.times, labels).take(is_known & ~np.isnan(facts.values)).levels
+    for period, count in Counter(time for time, _ in valued).items():
+        if period and period.years >= 1 and count < needed:
+            parts = "months" if needed == 12 else f"of its {needed} parts in {_called(name)}"
+            account.warn(f"{period} has only {count} {parts}, but was loaded as a whole year.")
+    if Kind.POPULATION in facts.kinds.levels:
+        account.warn(f"Counts of the population at several times ({_called(name)}) were added up.")
 
 
 def with_areas(facts: Facts, name: str) -> Facts:

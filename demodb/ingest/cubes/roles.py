@@ -53,6 +53,12 @@ def names_a_dimension(label: str, *, wholly: bool = False) -> bool:
     return all(path for path, _, _ in words.scan(words.key(label).split(), known))
 
 
+def is_filter(line: list[str]) -> bool:
+    """Whether a row is a dimension's name and one label of it, as data browsers write them."""
+    is_short = len(line) == 2 and len(line[0].split()) <= 5 and not meaning.measures_in(line[0])
+    return is_short and words.heading_role(line[0]) in ("age", "sex", "part")
+
+
 def role_of(facet: Facet, spec: Spec) -> str:
     """By its heading where the labels bear that out, and else by the labels."""
     if facet.role == "mixed":

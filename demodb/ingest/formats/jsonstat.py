@@ -1,6 +1,7 @@
 """JSON-stat: a dataset of version 2, or a bundle of version 1 with one dataset."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ def _cube(name: str, dataset: dict[str, Any]) -> Cube:
     cells = Coded.listing([":", *(cell_text(value) or ":" for value in given)])
     codes = np.zeros(size, np.int32)
     codes[places] = cells.codes[1:]
-    titles = [str(dataset.get("label") or "")]
+    titles = [str(dataset.get("label") or ""), *_reference_day(described.values())]
     return cube_of(
         "eurostat" if is_eurostat else "json-stat",
         name,
@@ -83,6 +84,14 @@ def _cube(name: str, dataset: dict[str, Any]) -> Cube:
         Coded(cells.levels, codes),
         titles,
     )
+
+
+def _reference_day(dimensions: Iterable[Any]) -> list[str]:
+    """PxWeb gives the day of each measure in an extension; it counts if they all have the same."""
+    extensions = (about.get("extension") for about in dimensions if isinstance(about, dict))
+    found = (own.get("refperiod") for own in extensions if isinstance(own, dict))
+    days = {str(day) for own in found if isinstance(own, dict) for day in own.values()}
+    return list(days) if len(days) == 1 else []
 
 
 def _labels(category: dict[str, Any], *, by_code: bool) -> list[str]:

@@ -113,6 +113,8 @@ def read(name: str, text: str) -> Cube:
         dimensions.append((heading, labels, role))
     units = [] if said("CONTVARIABLE") else said("UNITS")
     titles = [*units, *said("TITLE"), *said("CONTENTS"), *said("DESCRIPTION"), *said("REFPERIOD")]
+    days = {day for (key, _), own in keywords.items() if key == "REFPERIOD" for day in own}
+    titles += days if len(days) == 1 else []
     codes, levels = pd.factorize(np.array(cells, dtype=object))
     return cube_of(
         "pc-axis", name, dimensions, Coded(list(levels), codes), [t.strip() for t in titles]

@@ -17,11 +17,12 @@ _YEAR = r"(1[7-9]\d\d|2[01]\d\d|2200)"
 _NUMERIC_DAY = re.compile(rf"(?<!\d)(\d\d?)([/.-]) ?(\d\d?)\2 ?{_YEAR}")
 _CLOCK = re.compile(r"[ t]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z|[+-]00:?00)?$")
 _DOTTED_DAY = re.compile(
-    r"(?:\b(?:am|zum|per|stichtag):? |\b(?=\d+\.\d+\.\d{4}))(\d\d?)\.(\d\d?)\.", re.I
+    r"(?:^(?=[\d.]{4,6}$)|\b(?:am|zum|per|stichtag):? |\b(?=\d+\.\d+\.\d{4}))(\d\d?)\.(\d\d?)\.",
+    re.I,
 )
 _YEAR_AND_TWO = re.compile(rf"{_YEAR} ?[-/] ?(\d\d)")
 _YEAR_ENDING = re.compile(rf"\b(?:year end(?:ing|ed)|year to|ye) (?:3[01] )?([a-z]+) {_YEAR}")
-_QUARTERS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 
 
 class Style(NamedTuple):
@@ -97,12 +98,14 @@ def parse(label: str, style: Style) -> Period | None:
         if style.monthly or not 0 < (number - year) % 100 <= 10:
             return _months(year, number, 1)
         return Period.of_years(year, (number - year) % 100 + 1)
-    text = re.sub(r"(?<=\dt)(iv|i{1,3})$", lambda roman: _QUARTERS[roman[0]], text)
+    text = re.sub(r"(?<=\dt)(iv|i{1,3})$", lambda roman: str(_ROMAN.index(roman[0]) + 1), text)
     if found := re.fullmatch(rf"{_YEAR} ?-?([mqtks])(\d\d?)", text):
         size = {"m": 1, "s": 6}.get(found[2], 3)
         return _months(int(found[1]), (int(found[3]) - 1) * size + 1, size)
     if found := re.fullmatch(rf"{_YEAR}[.,]0+", text):
         return Period.of_years(int(found[1]))
+    if (found := re.fullmatch(rf"(\d\d?)[ .]([ivx]+)[ .]{_YEAR}", text)) and found[2] in _ROMAN:
+        return _day(int(found[3]), _ROMAN.index(found[2]) + 1, int(found[1]))
     if found := _YEAR_ENDING.fullmatch(text):
         return _year_ending(found)
     return _in_words(text)
@@ -150,6 +153,12 @@ def days_in_title(title: str) -> set[tuple[int, int]]:
     return {day for day in days if _day(2001, *day)}
 
 
+def parts_in_year(heading: str) -> int | None:
+    """12 for "Month", 4 for "Trimestre"."""
+    found = (n for n in words.entry("year_parts") if words.find(heading, f"year_parts/{n}"))
+    return next(map(int, found), None)
+
+
 def names_part_of_year(title: str) -> bool:
     """As "January-June 2021" and "I trimestre 2021" do, but not "by quarter, 2021"."""
     tokens = [t for t in words.key(title).split() if t not in words.phrases("time_filler")]
@@ -158,7 +167,7 @@ def names_part_of_year(title: str) -> bool:
         return False
     return any(
         re.fullmatch(_YEAR, year)
-        and (words.month_number(word) or word in words.phrases("subgroups/times"))
+        and (words.month_number(word) or parts_in_year(word))
         and before not in words.phrases("subgroups/by")
         for before, word, year in zip(["", *tokens], tokens, tokens[1:], strict=False)
     )

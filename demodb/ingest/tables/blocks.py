@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from demodb.ingest import limits
-from demodb.ingest.cubes.roles import names_a_dimension
+from demodb.ingest.cubes.roles import is_filter, names_a_dimension
 from demodb.ingest.labels import ages, meaning, sexes, times, words
 from demodb.ingest.observations import Codes, Mask
 from demodb.ingest.spec import Spec
@@ -250,6 +250,7 @@ class _Gap:
                 len(between) > 1
                 or self.cells.filled(between[0])
                 or not all(map(_is_telling, labels))
+                or is_filter(self.cells.line(row))
             ):
                 break
             top = row

@@ -9,6 +9,7 @@ from demodb.errors import DemodbError
 from demodb.ingest import limits
 from demodb.ingest.account import Account, NoTableError, listed
 from demodb.ingest.cubes.cube import CATEGORIES, COLUMNS, HEADINGS, Cube, Facet
+from demodb.ingest.cubes.roles import is_filter
 from demodb.ingest.files.grid import Grid, column_letters
 from demodb.ingest.labels import meaning, words
 from demodb.ingest.observations import Coded, Codes, Locate, Mask
@@ -99,7 +100,9 @@ def _titles(
     lines = [text for text in corner if text not in used and _describes(text)]
     for row in reversed(block.titles[-30:]):
         own = [cells.text(row, c) for c in cells.filled(row) if c in columns] or cells.line(row)
-        if not is_note(own[0]):
+        if is_filter(own):
+            lines.append(f"{own[0].rstrip(': ')}: {own[1]}")
+        elif not is_note(own[0]):
             lines += [" ".join(own)] if len(own) <= 3 and len(set(own)) == len(own) else own
     return [" ".join(line.split()) for line in lines]
 
