@@ -100,6 +100,13 @@ def test_an_implausible_open_group_is_pointed_out(db):
     assert "life expectancy at 85 comes out at 100.0 years" in notes(db, "life-table")
 
 
+def test_a_young_open_group_is_pointed_out_but_not_one_that_nobody_reaches(db):
+    old = rows("mortality-rate", range(111), [*gompertz(range(110)).clip(max=0.7), 0.05], year=2021)
+    run(db, *counts(ABRIDGED[:15], deaths={65: 2500}), old)
+    assert "Warning: the open group starts at 65" in notes(db, "life-table", year=2020)
+    assert "Warning" not in notes(db, "life-table", year=2021)
+
+
 def test_deaths_and_population_meet_at_their_common_ages(db):
     deaths = counts(SINGLE)[0]
     run(db, deaths, rows("population", ABRIDGED, 1e6, date="2020-07-01"))

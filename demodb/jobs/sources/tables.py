@@ -35,6 +35,8 @@ K = TypeVar("K", bound=Hashable)
 RADIX = 100_000.0
 _IMPLAUSIBLE_AGE_AT_DEATH = 100
 _LONG_OPEN_GROUP = 10
+_NOTICEABLE_YEARS = 0.01
+_YOUNG_OPEN_AGE = 75
 
 
 class Conventions(Parameters):
@@ -160,11 +162,18 @@ def _note_fallbacks(batch: LifeTable, tables: Sequence[Closing], conventions: Co
             table.notes.append(f"Warning: the age group {label} is too wide for a precise table.")
     open_age, remaining = batch.ages[-1], batch.ex[:, -1]
     limit = max(_LONG_OPEN_GROUP, _IMPLAUSIBLE_AGE_AT_DEATH - open_age)
-    for row in np.flatnonzero(remaining > limit).tolist():
+    is_implausible = (remaining - limit) * batch.lx[:, -1] / RADIX > _NOTICEABLE_YEARS
+    for row in np.flatnonzero(is_implausible).tolist():
         tables[row].notes.append(
             f"Warning: life expectancy at {open_age:g} comes out at {remaining[row]:.1f} years. "
             "The open group has too few deaths or starts too young, so every ex is too high."
         )
+    for row in np.flatnonzero(~is_implausible).tolist() if open_age < _YOUNG_OPEN_AGE else ():
+        if tables[row].rates.events is not None:
+            tables[row].notes.append(
+                f"Warning: the open group starts at {open_age:g}. Its rate depends on the ages of "
+                "those in it, so ex may be off by years: too high in a growing population."
+            )
     if (
         batch.ages[0] == 0
         and len(batch.ages) > 1
