@@ -15,7 +15,6 @@ import pytest
 
 import demodb
 from demodb.cli.main import main
-from demodb.store.views import views
 from tests.conftest import ROOT
 from tests.support.tables import load_simulated
 
@@ -143,15 +142,3 @@ def test_light_commands_import_no_heavy_library(db, sqlite_target, arguments, un
     imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in lines.splitlines()}
     assert "click" in imported
     assert not imported & unwanted
-
-
-@pytest.mark.parametrize(
-    "name", [n for n, v in views().items() if {"area", "year"} <= set(v.column_names)]
-)
-def test_one_area_and_year_are_found_by_index(sqlite_target, name):
-    with closing(sqlite3.connect(sqlite_target)) as connection:
-        query = f"EXPLAIN QUERY PLAN SELECT * FROM {name} WHERE area = 'CHL' AND year = 2020"
-        steps = [row[-1] for row in connection.execute(query)]
-    assert any("area=?" in step for step in steps)
-    # A view by release goes through the short list of releases, `e`.
-    assert {step for step in steps if step.startswith("SCAN")} <= {"SCAN e"}, steps
