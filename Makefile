@@ -19,6 +19,9 @@ lint: $(VENV)/.dev
 
 docs: $(VENV)/.base
 	$(BIN)/python -m docs.generate
+	$(BIN)/demodb demo >/dev/null
+	$(BIN)/demodb --db demodb-demo.sqlite plot indicator --indicator e0 --dataset simulated \
+		--area XSM --output docs/chart.png
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ONLY)

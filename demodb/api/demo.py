@@ -3,6 +3,8 @@
 import csv
 import tomllib
 from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from demodb.api.database import Database
@@ -36,7 +38,10 @@ def load_seeds(database: Database) -> None:
         database.load(path, dataset=path.stem)
     settings = tomllib.loads((seeds / "simulated.toml").read_text(encoding="utf-8"))
     simulation = Simulation(regions=tuple(settings.pop("regions")), **settings)
-    database.load(simulation.table(), dataset=SIMULATED_DATASET, country=COUNTRY)
+    # As a file, so that charts and `explain` name a source that says what it is.
+    with TemporaryDirectory() as folder:
+        simulation.table().to_csv(path := Path(folder) / "simulated-country.csv", index=False)
+        database.load(path, dataset=SIMULATED_DATASET, country=COUNTRY)
 
 
 def run_demo(database: Database) -> RunSummary:
