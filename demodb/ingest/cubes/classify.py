@@ -13,7 +13,7 @@ from demodb.ingest.labels import ages, meaning, sexes, words
 from demodb.ingest.labels.meaning import Meaning
 from demodb.ingest.observations import PATH, Coded, LabelError
 from demodb.ingest.spec import Spec
-from demodb.model.terms import Sex, fold
+from demodb.model.terms import Kind, Sex, fold
 
 _STORED = ("age", "sex", "period", "area")
 
@@ -66,10 +66,15 @@ def sort_facets(cube: Cube, spec: Spec, account: Account) -> Sorted:
             decided[at] = names, "area"
     sure = {role for _, role in decided}
     announced = any(words.heading_role(label) == "age" for label in _header_labels(cube))
+    # With ages in the rows, numbers under "Birth order" or "Father's age" are not the ages.
+    above = (t for f in cube.facets if f.heading == COLUMNS for t in f.labels.levels[:50])
+    is_crossed = "age" in sure and any(words.heading_role(label) == "part" for label in above)
     rests: dict[str, list[Coded[str]]] = defaultdict(list)
     for facet, role in decided:
         if role in ("mixed", "measure"):
             meanings = _meanings(facet, announced, account)
+            if is_crossed and facet.heading == COLUMNS:
+                meanings = meanings.recode(lambda m: m._replace(age="", rest=m.age or m.rest))
             _distribute(found, facet, meanings)
             rests[facet.heading].append(
                 meanings.recode(lambda m: m.rest * (not roles.is_part(m.rest)))
@@ -161,6 +166,7 @@ def _meanings(facet: Facet, ages_announced: bool, account: Account) -> Coded[Mea
     if are_ages and not ages_announced and facet.heading == COLUMNS:
         _doubt_bare_ages(facet, account)
     with_sex = [label for label in labels if plain[label].sex]
+    plain |= _totals_of_sexes(plain)
     totals = [t for t in labels if words.is_any_total(t) and not plain[t].says_something]
     # One "Isla Mujeres" among the areas is no column of women.
     is_name = len(with_sex) == 1 and len(labels) > 3 and bool(plain[with_sex[0]].rest)
@@ -182,6 +188,21 @@ def _meanings(facet: Facet, ages_announced: bool, account: Account) -> Coded[Mea
         return found
 
     return facet.labels.map(one, facet.locate)
+
+
+def _totals_of_sexes(plain: dict[str, Meaning]) -> dict[str, Meaning]:
+    """Joins "Total urban" to "Men urban" and "Women urban", and a lone "Enumerated population"
+    to "Men" and "Women"."""
+    rests = {words.key(m.rest): m.rest for m in plain.values() if m.sex}
+    sexless = [label for label, m in plain.items() if m.measure == Kind.POPULATION and not m.sex]
+    found = {}
+    for label, said in plain.items():
+        bare = " ".join(w for w in words.key(label).split() if w not in words.phrases("total"))
+        if bare != words.key(label) and rests.get(bare) and not said.says_something:
+            found[label] = Meaning(Sex.TOTAL, rest=rests[bare])
+        elif sexless == [label] and "" in rests and words.is_one(said.rest, "enumerated"):
+            found[label] = said._replace(rest="")
+    return found
 
 
 def _distribute(found: Sorted, facet: Facet, meanings: Coded[Meaning]) -> None:

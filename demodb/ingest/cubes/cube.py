@@ -46,6 +46,8 @@ class Cube:
     sheet: str = ""
     decimal: str | None = None
     """The decimal mark of its format."""
+    notes: list[str] = field(default_factory=list)
+    """The footnotes of its sheet."""
 
     def take(self, rows: Mask) -> "Cube":
         if rows.all():

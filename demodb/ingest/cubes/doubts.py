@@ -1,13 +1,18 @@
 """Notices where a table's own words say that its numbers are not quite what will be stored."""
 
 import re
-from itertools import takewhile
+from itertools import dropwhile, takewhile
+
+import numpy as np
 
 from demodb.errors import DemodbError
 from demodb.ingest.account import Account, quoted
 from demodb.ingest.cubes.classify import Sorted
 from demodb.ingest.cubes.context import Context
-from demodb.ingest.labels import ages, meaning, words
+from demodb.ingest.cubes.cube import Cube, Facts
+from demodb.ingest.labels import ages, meaning, times, words
+from demodb.model.area_names import country_named
+from demodb.model.terms import Kind
 
 _REWORD = 'If the title misleads, reword it with --set "labels.TITLE=TEXT".'
 
@@ -16,7 +21,9 @@ def check(found: Sorted, context: Context, of_mothers: bool, account: Account) -
     # Of the two nearest titles that say what is counted, one may be only a unit.
     named = [line for line in context.lines if set(meaning.measures_in(line)) - {meaning.VALUE}]
     title = max(named[:2], key=len, default="")
-    _doubt_subgroup(found, title, account)
+    titled = (line for line in context.lines[:1] if words.find(line, "subgroups/by"))
+    _doubt_subgroup(found, title or next(titled, ""), account)
+    _doubt_late_registrations(found, title, context, account)
     if found.by_role["age"]:
         _doubt_ages(found, title, of_mothers, account)
     elif not context.age() and (age := _age_in(title)):
@@ -30,6 +37,38 @@ def check(found: Sorted, context: Context, of_mothers: bool, account: Account) -
                 f"The file holds only {quoted(label)} of {quoted(name)}, which was loaded as the "
                 f"whole. --dataset keeps it apart. {_REWORD}"
             )
+
+
+def check_day(cube: Cube, facts: Facts, account: Account) -> None:
+    """A day in a footnote may be that of every count, of one, or of something else."""
+    years = {p.start.year for p in facts.times.levels if p and p.years == 1}
+    if not years or Kind.POPULATION not in facts.kinds.levels:
+        return
+    for note in cube.notes:
+        is_of_data = all(p.start.year in years for p in times.years_in_title(note))
+        days = times.days_in_title(note) - {(6, 30), (7, 1)}
+        if days and is_of_data and not words.find(note, "stamp"):
+            account.warn(
+                f"The note {quoted(note)} names a day, but the counts were taken as of 1 July. "
+                "Give --date."
+            )
+            return
+
+
+def _doubt_late_registrations(
+    found: Sorted, title: str, context: Context, account: Account
+) -> None:
+    """One year's registrations, by year of occurrence, hold only a part of each year."""
+    years = {t for f in found.by_role["period"] for t in f.labels.levels[:200] if times.is_time(t)}
+    if len(years) < 2 or not words.find(title, "levels/registered") or not context.period():
+        return
+    labels = (t for f in found.cube.facets for t in (f.heading, *f.labels.levels[:20]))
+    if any(words.find(text, "levels/occurred") for text in (title, *labels)):
+        account.warn(
+            f"The title {quoted(title)} speaks of one year's registrations, so each year of "
+            "occurrence lacks the events that were registered in other years. --period keeps one "
+            'year; --set "labels.YEAR=ignore" for each year leaves the total registered.'
+        )
 
 
 def _age_in(title: str) -> str | None:
@@ -72,6 +111,27 @@ def _doubt_ages(found: Sorted, title: str, of_mothers: bool, account: Account) -
         )
 
 
+def _condition(subject: list[str]) -> str | None:
+    """The word that narrows a population: "with" a disability, or "insured"."""
+    nouns = words.phrases("measures/population")
+    neutral = words.phrases("subgroups/method") | words.phrases("total")
+    after = list(dropwhile(lambda word: word not in nouns, subject))[1:]
+    word = next((w for w in after if w not in neutral and not w.startswith("resident")), "")
+    narrows = word in words.phrases("subgroups/condition") or word.endswith(("ada", "ida"))
+    return word if narrows and not country_named(word) else None
+
+
+def check_fractions(facts: Facts, account: Account) -> None:
+    """People come whole, or in the long fractions of an estimate. A few decimals suggest a unit."""
+    values = facts.values[facts.kinds.where(Kind.POPULATION.__eq__) & (facts.values > 0)]
+    is_short = np.allclose(values, values.round(3), rtol=0, atol=1e-7)
+    if len(values) > 5 and is_short and (values % 0.5 > 0).mean() > 0.5:
+        account.warn(
+            "The population has up to three decimals, as one in thousands does, but was taken as "
+            "it stands. Give --set multiplier=1000, or multiplier=1."
+        )
+
+
 def _doubt_subgroup(found: Sorted, title: str, account: Account) -> None:
     """A table of foreigners or of one cause of death would pass for the whole."""
     tokens = words.key(title).split()
@@ -82,9 +142,11 @@ def _doubt_subgroup(found: Sorted, title: str, account: Account) -> None:
         if path
     }
     group = next(iter(named)) if len(named) == 1 and not words.is_total(min(named)) else None
-    group = group or words.find(title, "subgroups/causes")
+    group = group or words.find(title, "subgroups/causes") or _condition(subject)
     labels = (t for other in found.others.values() for t in other.labels.levels[:500])
-    if group and not any(group in words.key(label) for label in labels):
+    # A short word such as "con" also stands inside others.
+    sought = f" {group} " if group and len(group) < 5 else group or ""
+    if group and not any(sought in f" {words.key(label)} " for label in labels):
         account.warn(
             f"The title {quoted(title)} speaks of a part ({group}), which was loaded as the whole. "
             f"--dataset keeps it apart. {_REWORD}"

@@ -63,6 +63,8 @@ def interpret(name: str, cubes: Sequence[Cube], spec: Spec, account: Account) ->
     facts = selection.of_country(selection.find_areas(facts, spec, account), spec, account)
     years = {period.start.year for period in facts.times.levels if period}
     days = {table.context.day(years) for table in tables}
+    if days == {None} and not spec.date:
+        doubts.check_day(tables[0].found.cube, facts, account)
     facts = periods.settle_periods(
         facts, spec, days.pop() if len(days) == 1 else None, name, account
     )
@@ -73,6 +75,8 @@ def interpret(name: str, cubes: Sequence[Cube], spec: Spec, account: Account) ->
     if kept[0].format == "table":
         is_by_title = len(tables) == 1 and not tables[0].found.by_role["sex"]
         selection.doubt_lone_sex(facts, is_by_title, spec, account)
+        if not spec.multiplier and all((t.measured.multipliers == 1).all() for t in tables):
+            doubts.check_fractions(facts, account)
     facts = age_ends.open_last_age(facts, spec, account)
     cells = {cell for table in tables for cell in table.found.cube.cells.levels}
     is_sparse = _is_sparse(facts, summed, "" in cells, account)

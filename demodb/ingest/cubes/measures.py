@@ -63,6 +63,9 @@ def measure(found: Sorted, kind: Kind | None, titles: list[str]) -> Measured:
     columns = Coded.zip(*found.measures or [Coded.constant(Meaning(), size)]).recode(_combined)
     stated = {m for m, _, _ in columns.levels} - {"", VALUE}
     inputs = sorted(stated & _INPUTS)
+    if {VALUE, meaning.DERIVED} <= {m for m, _, _ in columns.levels}:
+        # "Numbers and percentages" says no more than such a header does.
+        titles = [t for t in titles if set(meaning.measures_in(t)) != {VALUE, meaning.DERIVED}]
     in_title, line = _title(titles)
     if kind:
         wanted = [kind]

@@ -129,6 +129,25 @@ def from_date(label: str) -> Age | None:
     return None
 
 
+def unit(heading: str) -> str | None:
+    """The unit of age that a heading such as "Días" or "Edad en meses" is."""
+    tokens = [t for t in words.key(heading).split() if t not in words.phrases("age/filler")]
+    tokens = [
+        t for t in tokens if t not in words.phrases("filler") or t in words.phrases("age/years")
+    ]
+    return next((name for name in _DAYS if words.is_one(" ".join(tokens), f"age/{name}")), None)
+
+
+def in_units(labels: Sequence[str], headings: Sequence[str]) -> list[str] | None:
+    """The labels with the units of their headings, if these name several: "Months" alone may be
+    those of the calendar."""
+    pairs = zip(labels, headings, strict=True)
+    units = [unit(heading) if heading and parse(label) else None for label, heading in pairs]
+    if len(set(units) - {None}) < 2:
+        return None
+    return [f"{label} {name}" if name else label for label, name in zip(labels, units, strict=True)]
+
+
 def are_ages(labels: Sequence[str], *, announced: bool = False) -> bool:
     """Whether most of the labels are ages. Bare numbers need a heading or a telling range."""
     telling = [label for label in labels if label and special(label) is None]

@@ -85,7 +85,7 @@ def of(label: str, letters: Mapping[str, Sex] | None = None) -> Meaning:
             found.add(Sex(name))
         elif letters and tokens[start] in letters:
             found.add(letters[tokens[start]])
-        elif re.fullmatch(r"(1[89]|2[01])\d\d", tokens[start]):
+        elif re.fullmatch(r"(1[89]|2[01])\d\d", tokens[start]) and not _is_edition(tokens, start):
             time.append(start)
         elif path in ("", "no_measure"):
             spare.extend(range(start, end))
@@ -104,6 +104,11 @@ def of(label: str, letters: Mapping[str, Sex] | None = None) -> Meaning:
         return meaning._replace(age=rest)
     filler = words.phrases("filler")
     return meaning if all(tokens[at] in filler for at in spare) else meaning._replace(rest=rest)
+
+
+def _is_edition(tokens: list[str], at: int) -> bool:
+    """Whether a year in a long label is that of a classification or a base: "NUTS 2013"."""
+    return len(tokens) > 3 and at > 0 and tokens[at - 1] in words.phrases("not_the_year")
 
 
 def _widest_time(

@@ -39,7 +39,11 @@ def letters(labels: Iterable[str]) -> dict[str, Sex]:
 
 def paired_letters(labels: Iterable[str]) -> dict[str, Sex]:
     """As `letters`, where no heading says that these are sexes: both must be there."""
+    labels = list(labels)
     found = letters(labels)
+    if set(found) == {"h"} and "hm" in map(words.key, labels):
+        # Portuguese censuses give both sexes and the men, and no women.
+        return found
     return found | {"t": Sex.TOTAL} if len(set(found.values())) == 2 else {}
 
 

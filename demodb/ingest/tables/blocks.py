@@ -12,6 +12,8 @@ from demodb.ingest.labels import ages, meaning, sexes, times, words
 from demodb.ingest.observations import Codes, Mask
 from demodb.ingest.spec import Spec
 from demodb.ingest.tables.cells import BLANK, MARK, NUMBER, TEXT, Cells, is_note
+from demodb.ingest.tables.headers import runs_on
+from demodb.model.ages import AgeGroup
 
 _DEEPEST_HEADER = 10
 
@@ -146,6 +148,15 @@ def _is_header(cells: Cells, row: int, opens: bool, previous: int | None) -> boo
     if all(number <= 130 or number == 999 for number in numbers):
         if _has_age_header([*texts.values()]) or (is_named and len(steps) > 1 and min(steps) > 0):
             return True
+        # As in 1, 2, 3, "4 or more".
+        ending = ages.parse(texts.get(filled[-1], ""))
+        if (
+            opens
+            and set(steps) == {1}
+            and ending
+            and ending.group == AgeGroup(numbers[-1] + 1, None)
+        ):
+            return True
         is_run = len(steps) >= 4 and set(steps[2:-1]) <= {steps[-2]} <= {1, 5} and min(steps) > 0
         may_open = opens and not is_aged and not _is_labelled(cells, row, previous)
         return is_run and (len(steps) >= 9 or may_open)
@@ -217,7 +228,12 @@ class _Gap:
             is_prose &= not any(words.is_total(t) or sexes.word(t) for t in self.cells.line(row))
             if is_prose and filled[-1] == len(filled) - 1 < self.zone.sum() - 1:
                 return True
-            return len(filled) == 2 and (first.endswith(":") or is_note(first))
+            # A title may have the table's number at the far end of its row.
+            is_apart = not self.cells.types[row + 1].any() and not self.is_inner(row + 1)
+            is_title = is_prose and is_apart and len(first.split()) > 6 and self.zone.sum() > 1
+            return len(filled) == 2 and (is_title or first.endswith(":") or is_note(first))
+        if self.is_wide(row) and runs_on(first, self.cells.text(row + 1, filled[0])):
+            return False
         spans = [m for m in self.cells.grid.merges if m[:2] == (row, filled[0])]
         zone = np.flatnonzero(self.zone)
         is_partial = (

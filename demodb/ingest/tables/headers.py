@@ -1,6 +1,7 @@
 """Gives each column of a block the labels above it, through merged and spanning cells."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from demodb.ingest.labels import ages, words
 from demodb.ingest.tables.cells import Cells
@@ -22,7 +23,18 @@ def written(cells: Cells, rows: Sequence[int]) -> Labels:
                 and (ages.parse(first) or sum(map(bool, lower)) <= sum(map(bool, upper)))
             ):
                 upper[at], lower[at] = joined, ""
+            elif runs_on(first, second):
+                upper[at], lower[at] = "", joined
     return labels
+
+
+def runs_on(first: str, second: str) -> bool:
+    """Whether two cells, one above the other, are one phrase, as "Relación de" begins one."""
+    if not (first and second[:1].islower()):
+        return False
+    return first.split()[-1] in words.phrases("linking") or words.is_one(
+        f"{first} {second}", "sex/total"
+    )
 
 
 def spread(cells: Cells, rows: Sequence[int], labels: Labels, columns: Sequence[int]) -> Labels:
@@ -50,6 +62,10 @@ def spread(cells: Cells, rows: Sequence[int], labels: Labels, columns: Sequence[
             has_children = all(any(below[n] for below in spread[depth + 1 :]) for n in (at - 1, at))
             if not (row_labels[at] or merged[depth][at] or starts_anew) and has_children:
                 row_labels[at] = row_labels[at - 1]
+    for upper, lower in pairwise(spread):
+        if in_units := ages.in_units(lower, upper):
+            lower[:] = in_units
+            upper[:] = ["" if ages.unit(text) else text for text in upper]
     _join_leading_totals(spread)
     return spread
 

@@ -14,7 +14,7 @@ from demodb.errors import DemodbError
 from demodb.ingest.cubes import roles
 from demodb.ingest.cubes.classify import unreadable
 from demodb.ingest.labels import ages, meaning, sexes, times, words
-from demodb.ingest.observations import Coded
+from demodb.ingest.observations import Coded, Mask
 from demodb.ingest.tables.cells import is_note
 
 AGE, SEX, TIME, PART, NAME, GROUP, MEASURE = (
@@ -66,6 +66,16 @@ def is_mixed(labels: Coded[str]) -> bool:
     return any(distinct[s] > 1 and rows[s] > 0.3 * len(labels) for s in (AGE, SEX, TIME, PART))
 
 
+def with_units(labels: Coded[str], is_heading: Mask) -> Coded[str]:
+    """Under the headings "Days", "Months" and "Years", each age gets its unit."""
+    if not any(map(ages.unit, labels.take(is_heading).levels)):
+        return labels
+    texts = [labels.levels[code] for code in labels.codes.tolist()]
+    above = np.maximum.accumulate(np.where(is_heading, np.arange(len(texts)), 0))
+    found = ages.in_units(texts, [texts[row] for row in above.tolist()])
+    return Coded.listing(found) if found else labels
+
+
 def _sort_of_row(label: str, sort: str, is_heading: bool, mixed: bool) -> str:
     if sort == _SKIP:
         return sort
@@ -79,7 +89,9 @@ def _sort_of_row(label: str, sort: str, is_heading: bool, mixed: bool) -> str:
         return _SKIP
     said = meaning.of(label)
     if is_heading and (
-        roles.names_a_dimension(label) or (label.endswith(":") and not said.says_something)
+        roles.names_a_dimension(label)
+        or ages.unit(label)
+        or (label.endswith(":") and not said.says_something)
     ):
         return _RESET
     if said.measure in (*meaning.NO_INPUT, meaning.RATE) and not is_heading:

@@ -70,25 +70,34 @@ def _cubes(grid: Grid, spec: Spec, account: Account) -> list[Cube]:
             if cube := _Table(cells, block, header, panel, spec, account).cube():
                 cube.titles, cube.caption = above[number]
                 cubes.append(cube)
-    if cubes and not spec.multiplier:
-        _check_notes(cells, cubes, account)
+    titles = {line for cube in cubes for line in cube.titles}
+    notes = _notes(cells, titles) if cubes else {}
+    for cube in cubes:
+        cube.notes = list(notes.values())
+    if not spec.multiplier and not any(meaning.of(title).multiplier for title in titles):
+        _check_units(grid, notes, account)
     return cubes
 
 
-def _check_notes(cells: Cells, cubes: list[Cube], account: Account) -> None:
+def _notes(cells: Cells, titles: set[str]) -> dict[int, str]:
+    rows = np.flatnonzero((cells.types != 0).sum(axis=1) == 1)[-40:].tolist()
+    lines = {row: " ".join(cells.line(row)[0].split()) for row in rows}
+    return {
+        row: line
+        for row, line in lines.items()
+        if line not in titles and (is_note(line) or not (cells.types[row:] == NUMBER).any())
+    }
+
+
+def _check_units(grid: Grid, notes: dict[int, str], account: Account) -> None:
     """A unit in a footnote may be that of the table, or of something else."""
-    titles = {line for cube in cubes for line in cube.titles}
-    for row in np.flatnonzero((cells.types != 0).sum(axis=1) == 1)[-40:].tolist():
-        line = " ".join(cells.line(row)[0].split())
-        is_below = not (cells.types[row:] == NUMBER).any()
-        if (is_note(line) or is_below) and line not in titles:
-            multiplier = meaning.of(line).multiplier or 1
-            if multiplier > 1 and not any(meaning.of(title).multiplier for title in titles):
-                account.warn(
-                    f"{cells.grid.name}, row {row + 1}: a note speaks of units of {multiplier:,g}, "
-                    f"but the numbers were taken as they stand. Give --set multiplier=1 or "
-                    f"multiplier={multiplier:.0f}."
-                )
+    for row, line in notes.items():
+        if (multiplier := meaning.of(line).multiplier or 1) > 1:
+            account.warn(
+                f"{grid.name}, row {row + 1}: a note speaks of units of {multiplier:,g}, but the "
+                f"numbers were taken as they stand. Give --set multiplier=1 or "
+                f"multiplier={multiplier:.0f}."
+            )
 
 
 def _titles(
@@ -203,13 +212,14 @@ class _Table:
         has_values = (cells.types[np.ix_(self.rows, np.array(values))] >= NUMBER).any(axis=1)
         is_heading = is_alone & ~(has_values & (not stubs))
         is_heading |= (filled[:, own].sum(axis=1) == 1) & ~has_values
-        kept = filled[:, own].any(axis=1) | is_heading
+        kept = (filled[:, own].any(axis=1) | is_heading) & ~self.outside(filled.sum(axis=1) == 2)
         self.rows, is_heading, filled = self.rows[kept], is_heading[kept], filled[kept]
         codes = self.codes([stub.at for stub in stubs])
         self.fill_down(codes, is_heading)
         self.move_names(codes, is_heading)
         found = [(stub, self.grid.coded(codes[:, n])) for n, stub in enumerate(stubs)]
         found = [(stub, self.relabelled(labels)) for stub, labels in found]
+        found = [(stub, outline.with_units(labels, is_heading)) for stub, labels in found]
         if "" in {label for _, labels in found for label in labels.levels} and len(found) > 1:
             found = self.with_totals(found)
         kept = ~is_heading
@@ -235,6 +245,16 @@ class _Table:
             self.account.assume(f"Other measures were left out: {listed(skipped)}.")
         self.rows = self.rows[kept]
         return [(stub, labels.take(kept)) for stub, labels in unfolded]
+
+    def outside(self, is_pair: Mask) -> Mask:
+        """The last rows that count what the table is not about, as "No aplica: 120" does."""
+        found = np.zeros(len(self.rows), bool)
+        for at in np.flatnonzero(is_pair)[-2:].tolist():
+            label = self.cells.line(self.rows[at])[0]
+            if label.endswith(":") and words.is_one(label, "outside"):
+                self.account.assume(f"{listed([label])} is no part of the table, and was left out.")
+                found[at] = True
+        return found
 
     def locator(self, column: int) -> Callable[[int], str]:
         rows = self.rows
