@@ -12,6 +12,14 @@ class UsageError(DemodbError):
     """An operation was asked for wrongly: an unknown name, or options that conflict."""
 
 
+class DisagreementError(DemodbError):
+    """Two files of one load give different numbers for a slice."""
+
+    def __init__(self, clash: str, advice: str = "") -> None:
+        super().__init__(f"{clash}. {advice}" if advice else clash)
+        self.clash = clash
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choices nearest to a mistyped word, or lists a few choices."""
     known = sorted(set(choices))

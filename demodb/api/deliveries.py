@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import Connection
 
 from demodb.api.loading import Loading, LoadSummary
-from demodb.errors import DemodbError, suggest
+from demodb.errors import DemodbError, DisagreementError, suggest
 from demodb.model.terms import DEFAULT_DATASET
 from demodb.store.intake import Register
 
@@ -52,13 +52,10 @@ def _load(database: Loading, paths: list[Path], options: dict[str, Any], intake:
     """Together, so that the fuller of two copies is kept; else a revision after its original."""
     try:
         intake.loads.append(database.load(*paths, **options))
-    except DemodbError as error:
-        if "give different numbers" not in str(error):
-            raise
+    except DisagreementError as error:
         intake.loads += [database.load(path, **options) for path in paths]
-        clash = str(error).partition(". Load them")[0]
         intake.load_warnings.append(
-            f"{clash}. They came together, and the one modified last prevails."
+            f"{error.clash}. They came together, and the one modified last prevails."
         )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from demodb.errors import DemodbError
+from demodb.errors import DemodbError, DisagreementError
 from demodb.ingest.readers import Reading
 from demodb.ingest.slicing import rounding_allowance
 from demodb.model.ages import Layout
@@ -65,10 +65,11 @@ def _choose(readings: Sequence[Reading], replace: bool) -> dict[SliceKey, tuple[
                 or is_narrower(earlier.layout, piece.layout)
                 or _is_coarser_copy(earlier, piece)
             ):
-                raise DemodbError(
+                raise DisagreementError(
                     f"{readings[first].name} and {reading.name} give different numbers for "
-                    f"{piece.key}. Load them one after the other, or give --replace for the later "
-                    "file to prevail."
+                    f"{piece.key}",
+                    "Load them one after the other, or give --replace for the later file to "
+                    "prevail.",
                 )
             chosen[piece.key] = (number, piece)
     return chosen
