@@ -89,12 +89,14 @@ def test_sql_answers_ordinary_queries_and_explains_mistakes(any_db, target):
         any_db.sql("select colour from deaths")
 
 
-def test_ctrl_c_stops_a_query_that_would_never_end(target, cli):
-    endless = "with recursive n(i) as (select 1 union all select i from n) select count(*) from n"
+def test_ctrl_c_stops_a_long_query(target, cli):
+    # It does end, after a minute or so, so that a lost signal cannot hang the tests.
+    counting = "select 1 union all select i + 1 from n where i < 300000000"
+    long = f"with recursive n(i) as ({counting}) select count(*) from n"
     timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
     try:
-        result = cli("--db", target, "sql", endless)
+        result = cli("--db", target, "sql", long)
     finally:
         timer.cancel()
     assert (result.exit_code, result.stderr[:12]) == (1, "Interrupted.")
