@@ -112,6 +112,10 @@ def test_csv_keeps_every_digit(cli, target):
     ]
 
 
+def test_the_list_of_jobs_leads_to_the_example_job_files(cli):
+    assert (Path(cli("jobs").stdout.splitlines()[-1].strip()) / "scenarios.toml").is_file()
+
+
 def test_every_command_has_an_example():
     context = click.Context(main)
     for name in main.list_commands(context):

@@ -7,6 +7,7 @@ from demodb.cli.context import example
 @click.argument("job", required=False)
 def command(job: str | None) -> None:
     """List the jobs, or one job's parameters and defaults."""
+    from demodb.bundled import bundled
     from demodb.jobs.engine.manual import parameter_entries
     from demodb.jobs.engine.registry import all_jobs, find_job
 
@@ -19,6 +20,7 @@ def command(job: str | None) -> None:
             if rows := [(j.name, j.summary) for j in all_jobs().values() if j.is_core is is_core]:
                 with text.section(title):
                     text.write_dl(rows)
+        text.write(f"\nExample job files to copy are in\n  {bundled('jobs')}")
     else:
         found = find_job(job)
         text.write_text(f"{found.name} (method version {found.method_version}): {found.summary}")
