@@ -1,11 +1,12 @@
 """Reading views and running queries."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from typing import TYPE_CHECKING
 
 from demodb.api.handle import Handle
+from demodb.api.selection import listed
 from demodb.model.area_names import AreaFinder
 from demodb.store import areas, moments, queries
 from demodb.store.queries import Rows
@@ -49,11 +50,7 @@ class Querying(Handle):
         filters = dict(filters)
         release = None if "release" in view.column_names else filters.pop("release", None)
         when = [None if v is None else str(v) for v in (release, filters.pop("as_of", None))]
-        wanted: dict[str, Sequence[object]] = {
-            column: list(value) if isinstance(value, list | tuple | set | range) else [value]
-            for column, value in filters.items()
-            if value is not None
-        }
+        wanted = {column: listed(value) for column, value in filters.items() if value is not None}
         with self._reader() as store, store.reading() as connection:
             if moment := moments.chosen(connection, *when):
                 view = queries.view_at(view, moment)

@@ -16,13 +16,12 @@ from demodb.model.slices import Slice, SliceKey, StoredSlice
 from demodb.model.terms import Kind, Qualifier, Sex
 from demodb.store import bulk
 from demodb.store.models import inputs
-from demodb.store.results import will_be_current
+from demodb.store.results import RESULT, will_be_current
 
 SLICE = inputs.SliceRow.__table__
 _LAYOUT = inputs.LayoutRow.__table__
 _PACKED = inputs.PackedValuesRow.__table__
 _DATASET = inputs.DatasetRow.__table__
-_RESULT = SLICE.metadata.tables["_result"]
 _SLICES_PER_WRITE = 4000
 
 _kind, _sex, _qualifier = cache(Kind), cache(Sex), cache(Qualifier)
@@ -54,7 +53,7 @@ def current_in(dataset: str, staged_by: int | None = None) -> ColumnElement[bool
     """Selects a dataset's current slices; or a derived one's as a run in progress will leave it."""
     if staged_by is None:
         return (SLICE.c.dataset == dataset) & (SLICE.c.is_current == true())
-    owner = select(_RESULT.c.id).where(_RESULT.c.id == SLICE.c.result_id)
+    owner = select(RESULT.c.id).where(RESULT.c.id == SLICE.c.result_id)
     return (SLICE.c.dataset == dataset) & owner.where(will_be_current(staged_by)).exists()
 
 

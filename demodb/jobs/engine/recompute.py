@@ -147,10 +147,7 @@ def _planned(
         codes = {*own, *job.related_areas(inputs.area, tree, parameters)}
         holdings = Holdings.gather(codes, tree, inputs.slices, inputs.upstream)[inputs.area]
         for task in job.plan(holdings, parameters):
-            is_it = isinstance(task, Task) and (task.sex, task.period) == (
-                inputs.sex,
-                inputs.period,
-            )
+            is_it = (task.sex, task.period) == (inputs.sex, inputs.period)
             if is_it and isinstance(task, Task) and _sources(task) == _sources(inputs):
                 return task
     return None
