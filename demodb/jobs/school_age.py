@@ -212,6 +212,8 @@ def _from_projection(
 
 def _projected(result: StoredResult, sex: Sex) -> dict[date, Schedule]:
     rows = result.rows(ProjectionRow)
+    if not len(rows["population"]):
+        raise LackingInputError("the projection is a forecast of mortality alone, without people")
     own = (rows["sex"] == str(sex)) | (sex is Sex.TOTAL)
     days, when = np.unique(rows["date"][own], return_inverse=True)
     starts, group = np.unique(rows["age_start"][own], return_inverse=True)

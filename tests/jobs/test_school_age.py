@@ -91,6 +91,18 @@ def test_a_projection_is_read_and_followed_when_it_changes(db):
     assert "runs from 2001-01-01 to 2005-01-01" in reasons(summary, "skipped")[0]
 
 
+def test_a_forecast_of_mortality_alone_has_no_pupils_and_says_so(db):
+    for year in range(2000, 2006):
+        rates = 1e-4 * np.exp(0.08 * np.array(FIVE_YEARS) - 0.01 * (year - 2000))
+        for sex in ("female", "male"):
+            load(db, rows("mortality-rate", FIVE_YEARS, rates, year=year, sex=sex))
+    db.run("projection", variant="alone", parameters={"mortality": "lee-carter", "until": 2008})
+    assert "no population was projected" in notes(db, "projection")
+    summary = run(db, projection="alone")
+    assert summary.failed == 0
+    assert "forecast of mortality alone" in reasons(summary, "skipped")[0]
+
+
 def test_the_shipped_job_file_gives_each_school_year_of_a_five_year_projection(db):
     load_simulated(db, years=1, regions=("Simulated North",))
     assert db.run(file=ROOT / "jobs" / "school-age.toml").failed == 0
