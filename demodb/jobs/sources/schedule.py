@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from demodb.jobs.engine.job import BadInputError
+from demodb.jobs.sources import layouts
 from demodb.methods.arrays import Array
 from demodb.model.ages import LOWER, UPPER, Edges, Layout, age_label
 from demodb.model.slices import StoredSlice
@@ -85,9 +86,7 @@ def _grid(layout: Layout) -> _Grid:
     known = [group for group in layout.groups if group.start is not None]
     edges = layout.edges or EVERY_AGE
     cells = [edges.index(group.order[0]) for group in known]
-    filled = np.zeros(len(edges) - 1)
-    np.add.at(filled, cells, [1 if group.triangle is None else 0.5 for group in known])
-    gaps = np.flatnonzero(filled < 1).tolist() if layout.edges else []
+    gaps = [edges.index(start) for start, _ in layouts.gaps(layout)]
     signs = np.array([{LOWER: 1.0, UPPER: -1.0, None: 0.0}[group.triangle] for group in known])
     is_plain = len(known) == len(layout.groups) == len(edges) - 1 and not gaps
     return _Grid(edges, np.array(cells, np.intp), gaps, signs, is_plain)
