@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from demodb.methods.arrays import Array, floats, increasing_ages
 
-__all__ = ["migrants_by_cohort", "rogers_castro_shares"]
+__all__: list[str] = []
 
 _LAST_AGE = 100
 
