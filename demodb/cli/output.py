@@ -4,7 +4,7 @@ import csv
 import json
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
@@ -29,6 +29,13 @@ language_option = click.option(
     show_default=True,
     help="English or Spanish.",
 )
+
+
+def output_option(
+    metavar: str, meaning: str
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    file = click.Path(readable=False)
+    return click.option("--output", "-o", required=True, type=file, metavar=metavar, help=meaning)
 
 
 def cell_text(value: object) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from demodb.cli.output import table_lines
 from demodb.cli.paragraphs import wrapped
+from demodb.model.wording import span
 
 if TYPE_CHECKING:
     from demodb.api.differences import Move
@@ -61,8 +62,7 @@ def problem_lines(
             more = ""
             if others:
                 years = sorted(problem.period.start.year for problem in (first, *others))
-                span = years[0] if years[0] == years[-1] else f"{years[0]} to {years[-1]}"
-                more = f" (and {len(others)} more like it, {span})"
+                more = f" (and {len(others)} more like it, {span(years[0], years[-1])})"
             yield f"{state}: {first}{more}"
         if hidden := sum(map(len, groups.values())) - sum(map(len, shown)):
             where = "" if state == "warning" else "; `demodb status --all` lists them"

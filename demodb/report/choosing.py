@@ -10,7 +10,7 @@ from demodb.errors import UsageError
 from demodb.model.grouping import grouped
 from demodb.model.periods import Period
 from demodb.model.terms import BOTH_SEXES, DEFAULT_DATASET, DEFAULT_VARIANT, Sex
-from demodb.report.reader import Filters, NoDataError, Reader, Row, listing
+from demodb.report.reader import Filters, NoDataError, Reader, Row, listing, without
 
 SEXES_APART = (BOTH_SEXES, (Sex.TOTAL,))
 SEXES_TOGETHER = ((Sex.TOTAL,), BOTH_SEXES)
@@ -56,7 +56,7 @@ def narrowed(
     columns = [
         c for c in ("dataset", "area", "variant", "sex") if c in reader.view(view).column_names
     ]
-    timeless = {name: values for name, values in filters.items() if name != "year"}
+    timeless = without(filters, "year")
     if not (keys := reader.distinct(view, timeless, *columns)):
         raise NoDataError(reader.why_empty(view, timeless))
     chosen = dict(filters)
@@ -71,8 +71,7 @@ def narrowed(
         keys = [key for key in keys if getattr(key, column) in chosen[column]]
     for column in columns:
         if absent := [v for v in chosen[column] if v not in {getattr(k, column) for k in keys}]:
-            others = {name: values for name, values in chosen.items() if name != "year"}
-            raise NoDataError(reader.why_empty(view, others | {column: absent}))
+            raise NoDataError(reader.why_empty(view, without(chosen, "year") | {column: absent}))
     return chosen
 
 
@@ -110,8 +109,7 @@ def periods_in(reader: Reader, view: str, filters: Filters) -> list[Period]:
     columns = (
         ["date"] if "date" in reader.view(view).column_names else ["period_start", "period_end"]
     )
-    timeless = {name: values for name, values in filters.items() if name != "year"}
-    return [row.period for row in reader.distinct(view, timeless, *columns)]
+    return [row.period for row in reader.distinct(view, without(filters, "year"), *columns)]
 
 
 def _each_source(chosen: Filters) -> list[dict[str, Sequence[Any]]]:

@@ -32,6 +32,10 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def without(filters: Filters, column: str) -> dict[str, Sequence[Any]]:
+    return {name: values for name, values in filters.items() if name != column}
+
+
 def _row(columns: Sequence[str], cells: Sequence[Any]) -> Row:
     row = dict(zip(columns, cells, strict=True))
     start = row.get("period_start") or row.get("date")

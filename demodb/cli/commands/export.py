@@ -2,6 +2,7 @@ import click
 
 from demodb.cli.context import database, example, say
 from demodb.cli.filters import filter_options
+from demodb.cli.output import output_option
 
 
 @click.command(
@@ -13,13 +14,8 @@ from demodb.cli.filters import filter_options
     ),
 )
 @click.argument("view")
-@click.option(
-    "--output",
-    "-o",
-    required=True,
-    type=click.Path(readable=False),
-    metavar="FILE",
-    help="A .csv, .parquet or .xlsx file; or .txt for life tables in the HMD's layout.",
+@output_option(
+    "FILE", "A .csv, .parquet or .xlsx file; or .txt for life tables in the HMD's layout."
 )
 @click.option(
     "--format",

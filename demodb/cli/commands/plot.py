@@ -2,7 +2,7 @@ import click
 
 from demodb.cli.context import database, example, say
 from demodb.cli.filters import filter_options
-from demodb.cli.output import language_option
+from demodb.cli.output import language_option, output_option
 
 
 @click.command(
@@ -14,14 +14,7 @@ from demodb.cli.output import language_option
     ),
 )
 @click.argument("chart")
-@click.option(
-    "--output",
-    "-o",
-    required=True,
-    type=click.Path(readable=False),
-    metavar="FILE",
-    help="A .png, .svg or .pdf file. One that exists is replaced.",
-)
+@output_option("FILE", "A .png, .svg or .pdf file. One that exists is replaced.")
 @click.option(
     "--outline",
     metavar="YEAR|DATE|stable",

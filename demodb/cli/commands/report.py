@@ -4,7 +4,7 @@ import click
 
 from demodb.cli.context import database, example, say
 from demodb.cli.filters import moment_options
-from demodb.cli.output import language_option
+from demodb.cli.output import language_option, output_option
 
 
 @click.command(
@@ -15,14 +15,7 @@ from demodb.cli.output import language_option
     ),
 )
 @click.option("--area", required=True, help="The country or region.")
-@click.option(
-    "--output",
-    "-o",
-    required=True,
-    type=click.Path(readable=False),
-    metavar="FILE.html",
-    help="The page. One that exists is replaced.",
-)
+@output_option("FILE.html", "The page. One that exists is replaced.")
 @language_option
 @click.option("--dataset", help="Needed where the area stands in several, and not in main.")
 @click.option(

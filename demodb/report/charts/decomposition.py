@@ -14,7 +14,7 @@ from demodb.report import choosing
 from demodb.report.charts import axes as ax
 from demodb.report.charts.chart import BLUE, GREY, ORANGE, Chart, Legend, Request
 from demodb.report.language import capital
-from demodb.report.reader import Row
+from demodb.report.reader import Row, without
 
 _VIEW = "decompositions"
 _MOST_BARS = 30
@@ -36,8 +36,7 @@ def decomposition(request: Request) -> Chart:
     reader, t = request.reader, request.language
     filters = dict(request.filters)
     if "indicator" not in filters:
-        timeless = {name: values for name, values in filters.items() if name != "year"}
-        found = reader.values(_VIEW, timeless, "indicator")
+        found = reader.values(_VIEW, without(filters, "year"), "indicator")
         filters["indicator"] = found[:1] if found and "e0" not in found else ["e0"]
     request.only("indicator")
     sexes = (("total",), ("female",), ("male",))

@@ -105,7 +105,7 @@ def _stable(request: Request, place: Filters, shape: _Shape) -> _Shape:
 
 def _dates(request: Request) -> tuple[str | None, str | None]:
     asked = [str(when) for column in ("year", "date") for when in request.filters.get(column, ())]
-    if len(asked) + (request.outline is not None) > 2 or (request.outline and len(asked) > 1):
+    if len(asked) + (request.outline is not None) > 2:
         raise UsageError("A pyramid shows one year, and one more as its --outline.")
     if request.outline and not re.fullmatch(rf"{STABLE}|\d{{4}}(-\d\d-\d\d)?", request.outline):
         raise UsageError(f'--outline takes a year, a date or "{STABLE}", not "{request.outline}".')

@@ -11,7 +11,7 @@ from demodb.report.charts import axes as ax
 from demodb.report.charts.chart import Chart, Legend, Naming, Request, rows_of
 from demodb.report.choosing import Series
 from demodb.report.counts import ages_of
-from demodb.report.reader import Filters, NoDataError, Row
+from demodb.report.reader import Filters, NoDataError, Row, without
 
 
 def rate_source(
@@ -19,7 +19,7 @@ def rate_source(
 ) -> tuple[str, Filters]:
     """The view and the filters for rates. Death rates that `rates` lacks are the life table's."""
     reader = request.reader
-    filters = {name: values for name, values in request.filters.items() if name != "measure"}
+    filters = without(request.filters, "measure")
     try:
         wanted = filters | {"measure": [measure]}
         return "rates", choosing.narrowed(reader, "rates", wanted, sexes=sexes)

@@ -12,7 +12,7 @@ from demodb.report.page import appendix, figures
 from demodb.report.page.parts import Section
 from demodb.report.page.subject import Subject
 from demodb.report.provenance import Provenance
-from demodb.report.reader import Filters, Reader
+from demodb.report.reader import Filters, Reader, without
 
 _OUTLINE_YEARS = 25
 """A pyramid's outline is the count nearest to so many years before it."""
@@ -71,7 +71,7 @@ def _mortality(s: Subject) -> Section:
     rates["measure"] = ["mortality"]
     view, filters = ("rates", rates) if s.past("rates", rates) else ("life_tables", tables)
     latest = s.in_period(view, filters)
-    if s.draw(section, "mortality", latest and _without_measure(latest), lack):
+    if s.draw(section, "mortality", latest and without(latest, "measure"), lack):
         lack = t("Life expectancy over time: it needs life tables of two periods or more.")
         s.draw(section, "survival", s.in_period("life_tables", tables))
         _trend(s, section, "life-table", "e0", lack)
@@ -83,16 +83,12 @@ def _mortality(s: Subject) -> Section:
     return section
 
 
-def _without_measure(filters: Filters) -> Filters:
-    return {column: values for column, values in filters.items() if column != "measure"}
-
-
 def _fertility(s: Subject) -> Section:
     t = s.t
     section = Section("fertility", t("Fertility"))
     lack = t("Fertility: it needs births by age of mother and women by age, or loaded rates.")
     latest = s.in_period("rates", s.results_of("rates") | {"measure": ["fertility"]})
-    if s.draw(section, "fertility", latest and _without_measure(latest), lack):
+    if s.draw(section, "fertility", latest and without(latest, "measure"), lack):
         lack = t("Fertility over time: it needs two periods or more.")
         _trend(s, section, "rates", "tfr", lack)
     return section
