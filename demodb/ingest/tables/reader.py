@@ -273,11 +273,7 @@ class _Table:
         labels = Coded.listing(texts)
         said = words.heading_role(stub.heading)
         if sort == outline.NAME:
-            heading = (
-                stub.heading
-                if said not in ("age", "sex", "period") or not words.heading_role(stub.heading)
-                else "rows"
-            )
+            heading = "rows" if said in ("age", "sex", "period") else stub.heading
             is_area = words.find(stub.heading, "headings/area") and heading == "rows"
             role = stub.role or ("area" if is_area else None)
             return Column(stub.at, heading, stub.use, role), labels.recode(lambda t: t or "Total")
