@@ -59,6 +59,8 @@ class Reading:
 def read(source: Source, spec: Spec, areas: AreaFinder) -> list[Reading]:
     """A reading for the source, or for each table in an archive. New regions join `areas`."""
     _check_options(spec)
+    if spec.kind:
+        spec = spec.model_copy(update={"kind": exact.parse_kind(spec.kind).value})
     if spec.date and len(spec.date) > 5:
         spec = spec.model_copy(update={"date": str(exact.parse_date(spec.date, spec.date_order))})
     if isinstance(source, pd.DataFrame):

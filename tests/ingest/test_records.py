@@ -148,13 +148,14 @@ def test_weights_are_summed(load):
     }
 
 
-def test_births_go_by_the_mother_s_age_and_not_the_father_s(load):
+@pytest.mark.parametrize("kind", ["births", "Births"])
+def test_births_go_by_the_mother_s_age_and_not_the_father_s(load, kind):
     rows = [
         "fecha_nac,sexo,edad_madre,edad_padre",
         "2020-03-04,Mujer,25,40",
         "2020-05-06,Hombre,31,33",
     ]
-    assert counted(load(rows, kind="births", area="CHL")) == {
+    assert counted(load(rows, kind=kind, area="CHL")) == {
         ("female", "25"): 1,
         ("male", "31"): 1,
     }
