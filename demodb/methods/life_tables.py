@@ -72,7 +72,7 @@ def life_table(
     Parameters
     ----------
     mx : (..., age)
-        Deaths per person-year.
+        Deaths per person-year. The table's `mx` may share its memory with this array.
     ages : (age,)
         Where each group starts, in years. Any widths and any first age; the last group is open.
     sex

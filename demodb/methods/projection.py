@@ -168,6 +168,12 @@ def project(
         adds them after everything else, at their stated age, as the UN does.
     """
     base, survival, fertility = floats(base), floats(survival), floats(fertility)
+    for name, values in (("base", base), ("fertility", fertility)):
+        if not np.all(np.isfinite(values) & (values >= 0)):
+            raise MethodError(f"{name} has a value that is missing or negative")
+    for name, shares in (("survival", survival), ("share_female", floats(share_female))):
+        if not np.all((shares >= 0) & (shares <= 1)):
+            raise MethodError(f"{name} must lie between 0 and 1")
     steps, groups = survival.shape[-3], base.shape[-1]
     batch = np.broadcast_shapes(
         base.shape[:-2],

@@ -67,7 +67,7 @@ def select_view(
         if name not in expressions:
             hint = suggest(name, expressions)
             raise UsageError(f'The view {view.name} has no column "{name}". {hint}'.strip())
-        conditions.append(f"{expressions[name]} IN ({', '.join([mark] * len(wanted))})")
+        conditions.append(f"{expressions[name]} IN ({', '.join([mark] * len(wanted)) or 'NULL'})")
         values += [v if isinstance(v, int | float) else str(v) for v in wanted]
     statement = replace(view, conditions=tuple(conditions)).sql
     statement += f"\nORDER BY {', '.join(view.order)}"

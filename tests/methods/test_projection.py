@@ -139,3 +139,13 @@ def test_kuwait_is_ccmpp_s_in_the_cells_that_the_peer_does_not_repair(reference)
     totals = ours.population.sum(-1)
     flows = ours.births - ours.deaths + ours.net_migration
     np.testing.assert_allclose(totals[:-1] + flows, totals[1:], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("base", -1), ("survival", 1.5), ("fertility", np.nan), ("share_female", 2)]
+)
+def test_impossible_inputs_are_refused_by_name(name, value):
+    shapes = {"base": (2, 3), "survival": (1, 2, 4), "fertility": (1, 3), "share_female": (1,)}
+    given = {each: np.full(shape, value if each == name else 0.0) for each, shape in shapes.items()}
+    with pytest.raises(MethodError, match=name):
+        project(**given, step=5)

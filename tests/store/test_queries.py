@@ -201,3 +201,7 @@ def test_names_with_quotes_semicolons_and_markup_stay_text(any_db, target, tmp_p
     office.write(path, office.deaths().assign(sex=NAME + ESCAPE))
     refused = cli("--db", target, "load", path, color=True)
     assert (refused.exit_code, NAME in refused.stderr, "\x1b" in refused.stderr) == (1, True, False)
+
+
+def test_a_filter_with_no_values_picks_no_rows(any_db):
+    assert any_db.show("areas", code=[]).empty
