@@ -96,6 +96,11 @@ class Spec(_Strict):
         roles = {fold(name): role for name, role in self.columns.items()}
         return next((roles[fold(name)] for name in names if fold(name) in roles), None)
 
+    def forbid(self, name: str, form: str, *keys: str) -> None:
+        """Refuse keys that a format has no use for, lest the user count on them."""
+        for key in (key for key in keys if getattr(self, key)):
+            raise DemodbError(f"{name} is {form}, to which `{key}` does not apply. Leave it out.")
+
     def over(self, base: Mapping[str, Any]) -> "Spec":
         """This spec, with `base` supplying the keys that it leaves open."""
         return _validated(_merged(base, self.content), "The spec", DemodbError)

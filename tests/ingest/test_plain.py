@@ -198,3 +198,10 @@ def test_a_dry_run_explains_and_its_spec_serves_next_year(cli, file):
 def test_a_wrong_option_is_named(cli, file, arguments, status, message):
     result = cli("load", file(GOOD), *arguments)
     assert (result.exit_code, message in result.stderr) == (status, True)
+
+
+def test_what_the_plain_form_cannot_honour_is_refused(db, file):
+    with pytest.raises(DemodbError, match="`select` does not apply"):
+        db.load(file(GOOD), settings={"select": {"area": "CHL"}})
+    with pytest.raises(DemodbError, match='says 2019, but --date says "2020"'):
+        db.load(file(HEADER + "population,CHL,female,2019,0+,5\n"), date=2020)

@@ -78,6 +78,7 @@ def read(name: str, text: str, spec: Spec, account: Account) -> Observations:
     ):
         if stated:
             raise DemodbError(f"{name} states its own {option}: leave --{option} out.")
+    spec.forbid(name, "an HMD or HFD file", "select", "multiplier")
     if spec.kind and spec.kind != table.kind:
         raise DemodbError(f"{name} holds {table.kind}, but --kind says {spec.kind}.")
 

@@ -52,6 +52,7 @@ def lacks_time(header: Sequence[str]) -> bool:
 
 
 def read(source: Columns, spec: Spec, account: Account) -> Observations:
+    spec.forbid(source.name, "in the plain form", "select")
     names = [
         "" if spec.role_of(heading) == "ignore" else name
         for heading, name in zip(source.header, _names(source.header), strict=True)
@@ -269,6 +270,8 @@ class _Table:
             raise LabelError("no date or year is given. Add a column, or give --date.")
         number = exact.parse_year(year)
         if len(stated) <= 4:
+            if stated and exact.parse_year(stated) != number:
+                raise LabelError(f'the file says {number}, but --date says "{stated}".')
             self.account.assume(BARE_YEAR)
             return date(number, 7, 1)
         if len(stated) > 5 and exact.parse_date(stated).year not in self.years(number):

@@ -30,6 +30,7 @@ _ODDITIES = {
 
 
 def read(source: Columns, spec: Spec, account: Account) -> Observations:
+    spec.forbid(source.name, "a file of records", "multiplier")
     name, layout = source.name, spec.records or RecordLayout()
     if not spec.kind:
         raise DemodbError(f"{name} has a row for each event. Say of what with --kind.")
