@@ -8,13 +8,12 @@ import numpy as np
 from demodb.api.querying import Querying
 from demodb.errors import DemodbError
 from demodb.methods import MethodError, probabilities
-from demodb.methods.life_tables import LifeTable
+from demodb.methods.life_tables import from_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _KEYS = ["dataset", "variant", "area", "sex", "year", "period_start", "period_end", "result_id"]
-_COLUMNS = ["mx", "qx", "ax", "lx", "dx", "person_years", "person_years_above", "ex"]
 
 
 class Survival(Querying):
@@ -38,9 +37,7 @@ class Survival(Querying):
         ages, answers = np.atleast_1d(np.asarray(age, dtype=float)), []
         for key, rows in stored.groupby(_KEYS, sort=False):
             named = dict(zip(_KEYS, key, strict=True))
-            columns = {name: rows[name].to_numpy(float) for name in _COLUMNS}
-            starts = rows.age_start.to_numpy(float)
-            table = LifeTable(starts, **columns, constant_hazard=np.zeros(len(rows), bool))
+            table = from_rows(list(rows.itertuples()))
             try:
                 figures = {
                     "survival": probabilities.survival_probability(table, ages, deferred + years),

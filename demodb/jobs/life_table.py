@@ -25,7 +25,7 @@ from demodb.jobs.sources.tables import (
     stacked,
 )
 from demodb.methods.arrays import Array
-from demodb.methods.life_tables import LifeTable, abridge, survival_ratios
+from demodb.methods.life_tables import COLUMNS, LifeTable, abridge, survival_ratios
 from demodb.methods.probabilities import force_of_mortality
 from demodb.methods.uncertainty import life_expectancy_limits
 from demodb.model.grouping import grouped
@@ -177,7 +177,6 @@ def _store(
     force = force_of_mortality(table, ages)
     if len(ages) < len(table.ages):
         table = abridge(table, ages)
-    columns = ("mx", "qx", "ax", "lx", "dx", "person_years", "person_years_above", "ex")
     batch.add(
         LifeTableRow,
         tasks,
@@ -185,7 +184,7 @@ def _store(
         age_end=np.append(table.ages[1:], np.inf),
         survival_ratio=survival_ratios(table),
         force_of_mortality=force,
-        **{name: getattr(table, name) for name in columns},
+        **{name: getattr(table, name) for name in COLUMNS},
     )
 
 

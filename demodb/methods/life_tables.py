@@ -1,6 +1,6 @@
 """Period life tables from death rates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -58,6 +58,16 @@ class LifeTable:
         return replace(self, **{name: change(getattr(self, name)) for name in columns})
 
 
+COLUMNS = ("mx", "qx", "ax", "lx", "dx", "person_years", "person_years_above", "ex")
+
+
+def from_rows(rows: Sequence[Any]) -> LifeTable:
+    """A table as it was stored, from rows that have `age_start` and each of `COLUMNS`."""
+    columns = {name: floats([getattr(row, name) for row in rows]) for name in COLUMNS}
+    ages = floats([row.age_start for row in rows])
+    return LifeTable(ages, **columns, constant_hazard=np.zeros(len(rows), bool))
+
+
 def life_table(
     mx: ArrayLike,
     ages: ArrayLike,
@@ -90,8 +100,7 @@ def life_table(
     if not np.all(floats(radix) > 0):
         raise MethodError("the radix must be positive")
     rates = mx.reshape(-1, len(ages))
-    computed = ("qx", "ax", "lx", "dx", "person_years", "person_years_above", "ex")
-    columns = {name: np.empty_like(rates) for name in computed}
+    columns = {name: np.empty_like(rates) for name in COLUMNS if name != "mx"}
     too_high = np.zeros(rates.shape, dtype=np.bool_)
     table = LifeTable(ages, rates, **columns, constant_hazard=too_high)
     by_table = mx.shape[:-1]

@@ -22,7 +22,7 @@ from demodb.store.models.core_results import IndicatorRow
 T = TypeVar("T")
 
 SKIPPED, FAILED = "skipped", "failed"
-_REASONED = (LackingInputError, BadInputError, MethodError)
+REASONED = (LackingInputError, BadInputError, MethodError)
 SAMPLING_LEVEL = 0.95
 
 
@@ -62,7 +62,7 @@ class Batch(Generic[P, R]):
     def reject(self, task: Task[R], error: Exception) -> None:
         """Skip or fail a task, by the kind of error. Rows already added for it are dropped."""
         state = SKIPPED if isinstance(error, LackingInputError) else FAILED
-        known = isinstance(error, _REASONED)
+        known = isinstance(error, REASONED)
         reason = str(error) if known else f"a fault in demodb ({type(error).__name__}: {error})"
         self._problems.setdefault(self._index[task], NotComputed(state, reason))
 
@@ -71,7 +71,7 @@ class Batch(Generic[P, R]):
         """Work on one task; lacking or bad inputs end the block and reject that task alone."""
         try:
             yield
-        except _REASONED as error:
+        except REASONED as error:
             self.reject(task, error)
 
     def each(self, read: Callable[[Task[R], list[str]], T]) -> dict[Task[R], T]:
@@ -80,7 +80,7 @@ class Batch(Generic[P, R]):
         for task, notes in zip(self.tasks, self._notes, strict=True):
             try:
                 prepared[task] = read(task, notes)
-            except _REASONED as error:
+            except REASONED as error:
                 self.reject(task, error)
         return prepared
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from demodb.jobs.engine.batch import Batch
+from demodb.jobs.engine.batch import REASONED, Batch
 from demodb.jobs.engine.job import BadInputError, LackingInputError, Task
 from demodb.jobs.projection import figures
 from demodb.jobs.projection.assumptions import Assumed, assume
@@ -25,7 +25,7 @@ from demodb.jobs.projection.stepping import (
     weighted_mean,
 )
 from demodb.jobs.projection.trajectories import draw, e0_bounds
-from demodb.methods.arrays import Array, MethodError, floats, ratio
+from demodb.methods.arrays import Array, floats, ratio
 from demodb.model.ages import Edges
 from demodb.model.grouping import grouped
 from demodb.model.periods import Period
@@ -34,7 +34,6 @@ _LARGEST_BASE_GAP = 0.05
 """Regions that are further than this from their nation are not all of it."""
 
 _ROUNDING_GAP = 0.001
-_REASONED = (LackingInputError, BadInputError, MethodError)
 AnyTask = Task[Any]
 
 
@@ -93,7 +92,7 @@ def project_batch(
                 yield tasks, project([assumed], parameters, recipe.area)
             else:
                 separate[tasks[0]] = assume(recipe, parameters, shelf, notes)
-        except _REASONED as error:
+        except REASONED as error:
             for task in tasks:
                 batch.reject(task, error)
     alike = grouped(separate, lambda t: (separate[t].mortality.edges, separate[t].inputs.steps))
@@ -218,7 +217,7 @@ def _together(
         for inputs in system.members:
             share = float(ratio(sizes.get(inputs, total), total))
             members.append(assume(inputs, parameters, shelf, notes[inputs.area], share))
-    except _REASONED as error:
+    except REASONED as error:
         raise type(error)(f"in {inputs.area}, {error}") from None
     warned = [r.area for r in system.regions if any(n.startswith("Warning") for n in notes[r.area])]
     if warned and system.nation is None:

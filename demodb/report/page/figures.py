@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from demodb.methods.life_tables import LifeTable, abridge
+from demodb.methods.life_tables import LifeTable, abridge, from_rows
 from demodb.model.ages import age_label
 from demodb.model.grouping import grouped
 from demodb.model.terms import RESULT_SEXES, Sex
@@ -113,13 +111,12 @@ def life_tables(s: Subject) -> Section:
     by_sex = grouped(s.rows("life_tables", chosen), lambda row: row.sex)
     for sex in (sex for sex in RESULT_SEXES if sex in by_sex):
         rows = by_sex[sex]
-        columns = {name: np.array([getattr(row, name) for row in rows]) for name in _LIFE_TABLE}
-        ages = np.array([row.age_start for row in rows], dtype=float)
-        table = LifeTable(ages, **columns, constant_hazard=np.zeros(len(rows), bool))
+        table = from_rows(rows)
         caption = f"{capital(t.sex(sex))}, {t.period(period)}"
         if len(rows) <= _MOST_ROWS:
             section.tables.append(_life_table(t, table, caption))
             continue
+        ages = table.ages
         kept = [age for age in ages if age in (ages[0], 1, ages[-1]) or age % 5 == 0]
         section.tables += [
             _life_table(t, abridge(table, kept), t("{table}: abridged", table=caption)),
